@@ -1,0 +1,367 @@
+/* TAORMTR: the recursive multilevel trust-region method for bound-constrained minimisation.
+
+   Levels are numbered as in PCMG: 0 is the coarsest. Call the setters after the type has been set, by TaoSetType() or
+   TaoSetFromOptions(). They do nothing to a Tao of another type. */
+#ifndef TAORMTR_H
+#define TAORMTR_H
+
+#include <petscdm.h>
+#include <petsctao.h>
+#include <taormtrmodel.h>
+
+#define TAORMTR "rmtr"
+#define SNESRMTR "rmtr"
+
+typedef enum { TAO_RMTR_CYCLE_AUTO, TAO_RMTR_CYCLE_ACCELERATED, TAO_RMTR_CYCLE_RECURSIVE } TaoRMTRCycleType;
+
+typedef enum {
+  TAO_RMTR_PROJECTION_AUTO,
+  TAO_RMTR_PROJECTION_L2,
+  TAO_RMTR_PROJECTION_INJECTION,
+  TAO_RMTR_PROJECTION_AVERAGE
+} TaoRMTRProjectionType;
+
+/* The same signatures as for TaoSetObjective() and its kin, so that one routine can serve every level. */
+typedef PetscErrorCode TaoRMTRObjectiveFn(Tao tao, Vec x, PetscReal *f, void *ctx);
+typedef PetscErrorCode TaoRMTRGradientFn(Tao tao, Vec x, Vec g, void *ctx);
+typedef PetscErrorCode TaoRMTRObjectiveAndGradientFn(Tao tao, Vec x, PetscReal *f, Vec g, void *ctx);
+typedef PetscErrorCode TaoRMTRHessianFn(Tao tao, Vec x, Mat H, Mat Hpre, void *ctx);
+typedef PetscErrorCode TaoRMTRSwitchFn(Tao tao, Vec x, PetscBool *modified, void *ctx);
+
+/*@C
+  TaoRMTRInitializePackage - Registers the Tao type and the SNES type `rmtr`, and the built-in coarse models
+
+  Not Collective
+
+  Notes:
+  A program that links the library calls this after `PetscInitialize()`. Any other program gets the same from the
+  option `-dll_append libtaormtr.so`. Further calls do nothing.
+
+.seealso: `TaoRMTRSetLevels()`, `TaoRMTRModelRegister()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRInitializePackage(void);
+
+/*@C
+  TaoRMTRSetLevels - Declares how many levels the program will describe
+
+  Logically Collective
+
+  Input Parameters:
++ tao    - the solver
+- levels - the number of levels, the finest included
+
+  Options Database Key:
+. -tao_rmtr_levels <n> - use at most the finest n of them
+
+  Notes:
+  Call this before any routine that takes a level. It discards what was set for the earlier levels. Without it, the
+  solver takes its levels from the `DM` behind the solution or the Hessian, or else from algebraic multigrid.
+
+.seealso: `TaoRMTRSetInterpolation()`, `TaoRMTRSetLevelDM()`, `TaoRMTRGetLevels()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetLevels(Tao tao, PetscInt levels);
+
+/*@C
+  TaoRMTRGetLevels - Gets the number of levels
+
+  Not Collective
+
+  Input Parameter:
+. tao - the solver
+
+  Output Parameter:
+. levels - the number in use after a solve; before one, the number declared, or 0
+
+.seealso: `TaoRMTRSetLevels()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRGetLevels(Tao tao, PetscInt *levels);
+
+/*@C
+  TaoRMTRSetLevelDM - Gives a level its `DM`, from which the solver makes the transfers that were not set
+
+  Logically Collective
+
+  Input Parameters:
++ tao   - the solver
+. level - the level
+- dm    - its discretisation
+
+  Notes:
+  By default the finest level has the `DM` of the solution, and each other level `DMGetCoarseDM()` of the next finer.
+
+.seealso: `TaoRMTRSetLevels()`, `TaoRMTRSetInterpolation()`, `TaoRMTRCreateInterpolation()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetLevelDM(Tao tao, PetscInt level, DM dm);
+
+/*@C
+  TaoRMTRSetInterpolation - Sets the matrix that carries corrections from level - 1 to level
+
+  Logically Collective
+
+  Input Parameters:
++ tao           - the solver
+. level         - the finer of the two levels, from 1
+- interpolation - a matrix with a row for each fine unknown; its entries may have either sign
+
+.seealso: `TaoRMTRSetRestriction()`, `TaoRMTRSetProjection()`, `TaoRMTRSetLevels()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetInterpolation(Tao tao, PetscInt level, Mat interpolation);
+
+/*@C
+  TaoRMTRSetRestriction - Sets the matrix that carries gradients from level to level - 1
+
+  Logically Collective
+
+  Input Parameters:
++ tao         - the solver
+. level       - the finer of the two levels, from 1
+- restriction - a matrix with a row for each coarse unknown
+
+  Notes:
+  The default is the transpose of the interpolation. The convergence theory asks for a positive multiple of that. The
+  accelerated cycle must be symmetric, and so always uses the transpose.
+
+.seealso: `TaoRMTRSetInterpolation()`, `TaoRMTRSetProjection()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetRestriction(Tao tao, PetscInt level, Mat restriction);
+
+/*@C
+  TaoRMTRSetProjection - Sets the matrix that carries iterates from level to level - 1
+
+  Logically Collective
+
+  Input Parameters:
++ tao        - the solver
+. level      - the finer of the two levels, from 1
+- projection - a matrix with a row for each coarse unknown
+
+  Options Database Key:
+. -tao_rmtr_projection <auto,l2,injection,average> - what to build where none is set
+
+  Notes:
+  The Galerkin model needs no projection.
+
+.seealso: `TaoRMTRCreateProjection()`, `TaoRMTRSetInterpolation()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetProjection(Tao tao, PetscInt level, Mat projection);
+
+/*@C
+  TaoRMTRSetLevelObjective - Sets the objective as discretised on a coarse level
+
+  Logically Collective
+
+  Input Parameters:
++ tao       - the solver
+. level     - a level below the finest, which uses the routine of `TaoSetObjective()`
+. energy    - `TAO_RMTR_ENERGY_FULL`, or `TAO_RMTR_ENERGY_MODIFIED` for the solution-dependent model's second energy
+. objective - the routine
+- ctx       - its last argument
+
+.seealso: `TaoRMTRSetLevelGradient()`, `TaoRMTRSetLevelObjectiveAndGradient()`, `TaoRMTRSetLevelHessian()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetLevelObjective(Tao tao, PetscInt level, TaoRMTREnergy energy,
+                                                     TaoRMTRObjectiveFn *objective, void *ctx);
+
+/*@C
+  TaoRMTRSetLevelGradient - Sets the gradient of a coarse level's objective
+
+  Logically Collective
+
+  Input Parameters:
++ tao      - the solver
+. level    - a level below the finest
+. energy   - `TAO_RMTR_ENERGY_FULL` or `TAO_RMTR_ENERGY_MODIFIED`
+. gradient - the routine
+- ctx      - its last argument
+
+.seealso: `TaoRMTRSetLevelObjective()`, `TaoRMTRSetLevelObjectiveAndGradient()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetLevelGradient(Tao tao, PetscInt level, TaoRMTREnergy energy,
+                                                    TaoRMTRGradientFn *gradient, void *ctx);
+
+/*@C
+  TaoRMTRSetLevelObjectiveAndGradient - Sets one routine for a coarse level's objective and gradient
+
+  Logically Collective
+
+  Input Parameters:
++ tao     - the solver
+. level   - a level below the finest
+. energy  - `TAO_RMTR_ENERGY_FULL` or `TAO_RMTR_ENERGY_MODIFIED`
+. routine - the routine, which is preferred to separate ones
+- ctx     - its last argument
+
+.seealso: `TaoRMTRSetLevelObjective()`, `TaoRMTRSetLevelHessian()`, `TaoRMTRSetModelType()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetLevelObjectiveAndGradient(Tao tao, PetscInt level, TaoRMTREnergy energy,
+                                                                TaoRMTRObjectiveAndGradientFn *routine, void *ctx);
+
+/*@C
+  TaoRMTRSetLevelHessian - Sets the Hessian of a coarse level's objective
+
+  Logically Collective
+
+  Input Parameters:
++ tao     - the solver
+. level   - a level below the finest
+. energy  - `TAO_RMTR_ENERGY_FULL` or `TAO_RMTR_ENERGY_MODIFIED`
+. H       - an AIJ, BAIJ or SBAIJ matrix, which the routine receives twice; both energies may share one
+. hessian - the routine
+- ctx     - its last argument
+
+.seealso: `TaoRMTRSetLevelObjectiveAndGradient()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetLevelHessian(Tao tao, PetscInt level, TaoRMTREnergy energy, Mat H,
+                                                   TaoRMTRHessianFn *hessian, void *ctx);
+
+/*@C
+  TaoRMTRSetModelSwitch - Sets the routine that tells the solution-dependent model which energy to use
+
+  Logically Collective
+
+  Input Parameters:
++ tao     - the solver
+. routine - gets the finest iterate, and says on every rank alike whether the modified energy applies
+- ctx     - its last argument
+
+  Notes:
+  The routine is called once a cycle. On `PETSC_FALSE` the model is the full energy with first-order coupling. On
+  `PETSC_TRUE` it is the modified energy with second-order coupling.
+
+.seealso: `TaoRMTRSetLevelObjectiveAndGradient()`, `TaoRMTRModelGetSwitch()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetModelSwitch(Tao tao, TaoRMTRSwitchFn *routine, void *ctx);
+
+/*@C
+  TaoRMTRSetModelType - Chooses the coarse model
+
+  Logically Collective
+
+  Input Parameters:
++ tao  - the solver
+- type - a registered type; the default is `TAORMTRMODELGALERKIN`
+
+  Options Database Key:
+. -tao_rmtr_model <galerkin,first_order,second_order,solution_dependent> - the type
+
+.seealso: `TaoRMTRGetModel()`, `TaoRMTRModelRegister()`, `TaoRMTRSetCycleType()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetModelType(Tao tao, TaoRMTRModelType type);
+
+/*@C
+  TaoRMTRGetModel - Gets the model of a coarse level
+
+  Not Collective
+
+  Input Parameters:
++ tao   - the solver, after a solve has started
+- level - a level below the finest, counted among the levels in use
+
+  Output Parameter:
+. model - the model, which the solver owns
+
+.seealso: `TaoRMTRSetModelType()`, `TaoRMTRModelView()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRGetModel(Tao tao, PetscInt level, TaoRMTRModel *model);
+
+/*@C
+  TaoRMTRSetCycleType - Chooses between the published V-cycle and the Krylov-accelerated one
+
+  Logically Collective
+
+  Input Parameters:
++ tao  - the solver
+- type - `TAO_RMTR_CYCLE_RECURSIVE`, `TAO_RMTR_CYCLE_ACCELERATED` or `TAO_RMTR_CYCLE_AUTO`
+
+  Options Database Key:
+. -tao_rmtr_cycle <auto,accelerated,recursive> - the cycle
+
+  Notes:
+  The accelerated cycle needs the Galerkin model and two or more levels. The default takes it where it can.
+
+.seealso: `TaoRMTRSetModelType()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetCycleType(Tao tao, TaoRMTRCycleType type);
+
+/*@C
+  TaoRMTRGetCoarseKSP - Gets the linear solver of the coarsest level
+
+  Collective
+
+  Input Parameter:
+. tao - the solver
+
+  Output Parameter:
+. ksp - the linear solver, with the options prefix `tao_rmtr_coarse_`
+
+  Notes:
+  Its operator is AIJ, scaled to a unit diagonal, and shifted until it is positive definite. The `KSP` of
+  `TaoGetKSP()` is another one. It exists for programs that were written for other solvers, and has no effect.
+
+.seealso: `TaoRMTRSetLevels()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRGetCoarseKSP(Tao tao, KSP *ksp);
+
+/*@C
+  TaoRMTRCreateInterpolation - Creates the finite-element interpolation between two nested discretisations
+
+  Collective
+
+  Input Parameters:
++ coarse - the coarse `DM`
+- fine   - its refinement
+
+  Output Parameter:
+. interpolation - the matrix, which the caller destroys
+
+  Notes:
+  This is `DMCreateInterpolation()`, with a much faster path for a uniformly refined `DMPLEX` whose unknowns sit on
+  the vertices.
+
+.seealso: `TaoRMTRSetInterpolation()`, `TaoRMTRCreateProjection()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRCreateInterpolation(DM coarse, DM fine, Mat *interpolation);
+
+/*@C
+  TaoRMTRCreateProjection - Creates a matrix that carries iterates to the coarser level
+
+  Collective
+
+  Input Parameters:
++ fine          - the fine `DM`; only `TAO_RMTR_PROJECTION_L2` needs one, a `DMPLEX` with `PetscFE` fields
+. interpolation - the interpolation from the coarser level
+- type          - the kind of projection
+
+  Output Parameter:
+. projection - the matrix, which the caller destroys
+
+  Notes:
+  `TAO_RMTR_PROJECTION_L2` is the pseudo-L2 projection, tested against the dual basis of the coarse space.
+  `TAO_RMTR_PROJECTION_INJECTION` copies the value at each coarse node. Both return a coarse function unchanged.
+  `TAO_RMTR_PROJECTION_AVERAGE` is a weighted mean over each coarse function's support. `TAO_RMTR_PROJECTION_AUTO`
+  takes the first of these three that applies.
+
+.seealso: `TaoRMTRSetProjection()`, `TaoRMTRCreateInterpolation()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRCreateProjection(DM fine, Mat interpolation, TaoRMTRProjectionType type,
+                                                    Mat *projection);
+
+/*@C
+  SNESRMTRGetTao - Gets the `Tao` inside a `SNES` of type `rmtr`
+
+  Collective
+
+  Input Parameter:
+. snes - the nonlinear solver
+
+  Output Parameter:
+. tao - the optimiser, which reads its `-tao_rmtr_` options under the prefix of the `SNES`
+
+  Notes:
+  Use it to set levels. `SNESReset()`, and so each stage of grid sequencing, discards them.
+
+.seealso: `TaoRMTRSetLevels()`
+@*/
+PETSC_EXTERN PetscErrorCode SNESRMTRGetTao(SNES snes, Tao *tao);
+
+#endif

@@ -1,0 +1,29 @@
+// The energy of one mesh level, with its gradient and its Hessian. All methods are collective.
+#pragma once
+
+#include "phasefield/assembly/kernels.hpp"
+#include "phasefield/mesh/discretisation.hpp"
+
+#include <memory>
+
+namespace phasefield {
+
+enum class Backend { tuned, petscds };
+enum class InstructionSet { best, baseline, avx2, avx512 };
+
+class Assembler {
+public:
+  virtual ~Assembler() = default;
+  virtual Energies gradient(const Law &law, Vec x, Vec gradient) = 0;
+  // Is created at the first call.
+  virtual Mat matrix() = 0;
+  // Fills matrix().
+  virtual void hessian(const Law &law, Vec x) = 0;
+  virtual std::string description() const = 0;
+};
+
+bool machineSupports(InstructionSet instructions);
+std::unique_ptr<Assembler> createTunedAssembler(const Discretisation &space, InstructionSet instructions);
+std::unique_ptr<Assembler> createReferenceAssembler(const Discretisation &space);
+
+} // namespace phasefield

@@ -1,0 +1,250 @@
+// The cell loops, with one cell in each vector lane. The build compiles this file once for each instruction set and
+// names the result by KERNELS. Nothing here may have external linkage but that, or the linker could hand the code of a
+// wide instruction set to a caller on an older machine.
+#include "phasefield/assembly/kernels.hpp"
+
+#include "phasefield/physics/density.hpp"
+
+namespace phasefield {
+namespace {
+
+#if defined(__AVX512F__)
+constexpr int lanes = 8;
+constexpr const char *name = "avx512";
+#elif defined(__AVX2__)
+constexpr int lanes = 4;
+constexpr const char *name = "avx2";
+#else
+constexpr int lanes = 2;
+constexpr const char *name = "baseline";
+#endif
+
+using Lanes = double __attribute__((vector_size(lanes * sizeof(double))));
+using LaneIndices = long long __attribute__((vector_size(lanes * sizeof(double))));
+using UnalignedLanes = double __attribute__((vector_size(lanes * sizeof(double)), aligned(sizeof(double))));
+
+ALWAYS_INLINE Lanes permute(Lanes a, Lanes b, LaneIndices indices) {
+#if defined(__clang__)
+  Lanes result;
+  for (int lane = 0; lane < lanes; ++lane) result[lane] = (indices[lane] < lanes ? a : b)[indices[lane] % lanes];
+  return result;
+#else
+  return __builtin_shuffle(a, b, indices);
+#endif
+}
+
+// Swaps the off-diagonal tiles of each size in turn.
+ALWAYS_INLINE void transpose(Lanes *rows) {
+#pragma GCC unroll 3
+  for (int tile = 1; tile < lanes; tile *= 2) {
+    LaneIndices low{}, high{};
+#pragma GCC unroll 8
+    for (int lane = 0; lane < lanes; ++lane) {
+      low[lane] = lane & tile ? lanes + lane - tile : lane;
+      high[lane] = low[lane] + tile;
+    }
+#pragma GCC unroll 8
+    for (int row = 0; row < lanes; ++row) {
+      if (row & tile) continue;
+      const Lanes a = rows[row], b = rows[row + tile];
+      rows[row] = permute(a, b, low);
+      rows[row + tile] = permute(a, b, high);
+    }
+  }
+}
+
+template <int D, int N>
+struct Batch {
+  static constexpr int B = D + 1, V = voigtSize<D>;
+  int count; // of real cells; the other lanes repeat the last
+  const std::int32_t *nodes[lanes];
+  Lanes position[N][D], value[N][B];
+
+  ALWAYS_INLINE Batch(const CellLoop &loop, std::size_t first)
+      : count(loop.cells - first < lanes ? static_cast<int>(loop.cells - first) : lanes) {
+    for (int lane = 0; lane < lanes; ++lane) nodes[lane] = loop.cellNodes + (first + (lane < count ? lane : count - 1)) * N;
+    for (int a = 0; a < N; ++a) {
+      Lanes where[D] = {}, what[B] = {};
+#pragma GCC unroll 8
+      for (int lane = 0; lane < lanes; ++lane) {
+        const std::size_t node = nodes[lane][a];
+        for (int i = 0; i < D; ++i) where[i][lane] = loop.coordinates[node * D + i];
+        for (int i = 0; i < B; ++i) what[i][lane] = loop.unknowns[node * B + i];
+      }
+      for (int i = 0; i < D; ++i) position[a][i] = where[i];
+      for (int i = 0; i < B; ++i) value[a][i] = what[i];
+    }
+  }
+
+  // Sets the basis functions' gradients at a point, and returns the point's volume.
+  ALWAYS_INLINE Lanes mapPoint(const CellLoop &loop, std::size_t point, Lanes (&gradients)[N][D]) const {
+    const double *derivatives = loop.derivatives + point * N * D;
+    Lanes jacobian[D][D] = {}, cofactor[D][D];
+    for (int a = 0; a < N; ++a)
+      for (int i = 0; i < D; ++i)
+        for (int r = 0; r < D; ++r) jacobian[i][r] += position[a][i] * derivatives[a * D + r];
+    for (int i = 0; i < D; ++i)
+      for (int r = 0; r < D; ++r) {
+        if constexpr (D == 2) cofactor[i][r] = i == r ? jacobian[1 - i][1 - r] : -jacobian[1 - i][1 - r];
+        else
+          cofactor[i][r] = jacobian[(i + 1) % 3][(r + 1) % 3] * jacobian[(i + 2) % 3][(r + 2) % 3] -
+                           jacobian[(i + 1) % 3][(r + 2) % 3] * jacobian[(i + 2) % 3][(r + 1) % 3];
+      }
+    Lanes determinant{};
+    for (int r = 0; r < D; ++r) determinant += jacobian[0][r] * cofactor[0][r];
+    const Lanes inverse = 1 / determinant;
+    for (int a = 0; a < N; ++a)
+      for (int i = 0; i < D; ++i) {
+        Lanes sum{};
+        for (int r = 0; r < D; ++r) sum += cofactor[i][r] * derivatives[a * D + r];
+        gradients[a][i] = sum * inverse;
+      }
+    return absolute(determinant) * loop.weights[point];
+  }
+
+  template <bool Tangent>
+  ALWAYS_INLINE void evaluate(const CellLoop &loop, std::size_t point, const Lanes (&gradients)[N][D], Lanes (&slope)[D],
+                              Density<D, Lanes> &density) const {
+    Lanes strain[V] = {}, damage{};
+    for (int j = 0; j < D; ++j) slope[j] = Lanes{};
+    for (int a = 0; a < N; ++a) {
+      damage += value[a][D] * loop.basis[point * N + a];
+      for (int j = 0; j < D; ++j) {
+        slope[j] += value[a][D] * gradients[a][j];
+        for (int i = 0; i < D; ++i) strain[voigtIndex<D>(i, j)] += value[a][i] * gradients[a][j];
+      }
+    }
+    evaluateDensity<Tangent>(*loop.law, strain, damage, slope, density);
+  }
+};
+
+// Component i of a symmetric tensor applied to a vector.
+template <int D>
+ALWAYS_INLINE Lanes applyTensor(const Lanes *tensor, const Lanes (&vector)[D], int i, Lanes sum = Lanes{}) {
+  for (int j = 0; j < D; ++j) sum += tensor[voigtIndex<D>(i, j)] * vector[j];
+  return sum;
+}
+
+template <int D, int N>
+void addGradient(const CellLoop &loop, double *gradient, Energies &energies) {
+  constexpr int B = D + 1;
+  for (std::size_t first = 0; first < loop.cells; first += lanes) {
+    const Batch<D, N> batch(loop, first);
+    Lanes force[N][B] = {}, elastic{}, fracture{}, pressure{};
+    for (int point = 0; point < N; ++point) {
+      Lanes gradients[N][D], slope[D];
+      Density<D, Lanes> density;
+      const Lanes volume = batch.mapPoint(loop, point, gradients);
+      batch.template evaluate<false>(loop, point, gradients, slope, density);
+      elastic += volume * density.elasticEnergy;
+      fracture += volume * density.fractureEnergy;
+      pressure += volume * density.pressureEnergy;
+      for (Lanes &stress : density.stress) stress *= volume;
+      for (Lanes &flux : slope) flux *= volume * density.diffusion;
+      for (int a = 0; a < N; ++a) {
+        force[a][D] += volume * density.damageForce * loop.basis[point * N + a];
+        for (int i = 0; i < D; ++i) {
+          force[a][i] = applyTensor<D>(density.stress, gradients[a], i, force[a][i]);
+          force[a][D] += slope[i] * gradients[a][i];
+        }
+      }
+    }
+    for (int lane = 0; lane < batch.count; ++lane) {
+      energies.elastic += elastic[lane];
+      energies.fracture += fracture[lane];
+      energies.pressure += pressure[lane];
+      for (int a = 0; a < N; ++a) {
+        double *target = gradient + static_cast<std::size_t>(batch.nodes[lane][a]) * B;
+        for (int i = 0; i < B; ++i) target[i] += force[a][i][lane];
+      }
+    }
+  }
+}
+
+// Adds each lane's block to the matrix.
+template <int Length>
+ALWAYS_INLINE void scatter(const Lanes (&block)[Length], int count, const PetscInt *slots, std::size_t slotsPerCell,
+                           const taormtr::BlockSlots &blocks) {
+  constexpr int chunks = Length / lanes;
+  Lanes transposed[chunks][lanes];
+  for (int chunk = 0; chunk < chunks; ++chunk) {
+    for (int k = 0; k < lanes; ++k) transposed[chunk][k] = block[chunk * lanes + k];
+    transpose(transposed[chunk]);
+  }
+#pragma GCC unroll 8
+  for (int lane = 0; lane < lanes; ++lane) {
+    if (lane == count) break;
+    double *target = blocks.at(slots[lane * slotsPerCell], Length);
+    for (int chunk = 0; chunk < chunks; ++chunk) reinterpret_cast<UnalignedLanes *>(target)[chunk] += transposed[chunk][lane];
+    for (int k = chunks * lanes; k < Length; ++k) target[k] += block[k][lane];
+  }
+}
+
+template <int D, int N>
+void addHessian(const CellLoop &loop, const PetscInt *slots, const taormtr::BlockSlots &matrix) {
+  constexpr int B = D + 1, V = voigtSize<D>;
+  const taormtr::BlockSlots blocks = matrix;
+  for (std::size_t first = 0; first < loop.cells; first += lanes, slots += static_cast<std::size_t>(lanes) * N * N) {
+    const Batch<D, N> batch(loop, first);
+    Lanes gradients[N][N][D], coupled[N][N][D], tangent[N][V][V], reaction[N], diffusion[N]; // by point first
+    for (int point = 0; point < N; ++point) {
+      Lanes slope[D];
+      Density<D, Lanes> density;
+      const Lanes volume = batch.mapPoint(loop, point, gradients[point]);
+      batch.template evaluate<true>(loop, point, gradients[point], slope, density);
+      reaction[point] = volume * density.reaction;
+      diffusion[point] = volume * density.diffusion;
+      for (int i = 0; i < V; ++i) {
+        density.coupling[i] *= volume;
+        for (int j = 0; j < V; ++j) tangent[point][i][j] = volume * density.tangent[i][j];
+      }
+      for (int a = 0; a < N; ++a)
+        for (int i = 0; i < D; ++i) coupled[point][a][i] = applyTensor<D>(density.coupling, gradients[point][a], i);
+    }
+
+    for (int b = 0; b < N; ++b) {
+      Lanes stress[N][D][V]; // at each point, from a unit displacement of node b along each axis
+      for (int point = 0; point < N; ++point)
+        for (int j = 0; j < D; ++j)
+          for (int v = 0; v < V; ++v) stress[point][j][v] = applyTensor<D>(tangent[point][v], gradients[point][b], j);
+      for (int a = 0; a <= b; ++a) {
+        Lanes block[B * B] = {}; // by columns
+#pragma GCC unroll 1
+        for (int point = 0; point < N; ++point) {
+          const double basisA = loop.basis[point * N + a], basisB = loop.basis[point * N + b];
+          Lanes overlap{};
+          for (int i = 0; i < D; ++i) {
+            for (int j = 0; j < D; ++j)
+              block[j * B + i] = applyTensor<D>(stress[point][j], gradients[point][a], i, block[j * B + i]);
+            block[D * B + i] += coupled[point][a][i] * basisB;
+            block[i * B + D] += coupled[point][b][i] * basisA;
+            overlap += gradients[point][a][i] * gradients[point][b][i];
+          }
+          block[D * B + D] += reaction[point] * (basisA * basisB) + diffusion[point] * overlap;
+        }
+        scatter(block, batch.count, slots + (a * N + b), std::size_t{N} * N, blocks);
+        if (a == b) continue;
+        Lanes mirrored[B * B];
+        for (int i = 0; i < B; ++i)
+          for (int j = 0; j < B; ++j) mirrored[i * B + j] = block[j * B + i];
+        scatter(mirrored, batch.count, slots + (b * N + a), std::size_t{N} * N, blocks);
+      }
+    }
+  }
+}
+
+void gradient(const CellLoop &loop, double *result, Energies &energies) {
+  if (loop.dimension == 2) (loop.nodesPerCell == 3 ? addGradient<2, 3> : addGradient<2, 4>)(loop, result, energies);
+  else (loop.nodesPerCell == 4 ? addGradient<3, 4> : addGradient<3, 8>)(loop, result, energies);
+}
+
+void hessian(const CellLoop &loop, const PetscInt *slots, const taormtr::BlockSlots &blocks) {
+  if (loop.dimension == 2) (loop.nodesPerCell == 3 ? addHessian<2, 3> : addHessian<2, 4>)(loop, slots, blocks);
+  else (loop.nodesPerCell == 4 ? addHessian<3, 4> : addHessian<3, 8>)(loop, slots, blocks);
+}
+
+} // namespace
+
+const Kernels KERNELS{name, gradient, hessian};
+
+} // namespace phasefield

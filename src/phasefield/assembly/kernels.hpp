@@ -1,0 +1,42 @@
+// The interface to the cell loops, which are compiled once for each width of vector.
+#pragma once
+
+#include "phasefield/physics/law.hpp"
+#include "support/block_slots.hpp"
+
+#include <cstdint>
+
+namespace phasefield {
+
+struct Energies {
+  double elastic = 0, fracture = 0, pressure = 0;
+
+  double total() const { return elastic + fracture + pressure; }
+};
+
+// A node's unknowns are its displacement and then its damage.
+struct CellLoop {
+  int dimension, nodesPerCell; // there are as many quadrature points as nodes
+  const double *basis;         // [point][node]
+  const double *derivatives;   // [point][node][reference axis]
+  const double *weights;       // [point]
+  std::size_t cells;
+  const std::int32_t *cellNodes;
+  const double *coordinates;
+  const double *unknowns;
+  const Law *law;
+};
+
+// Both add to their output. `slots` has nodesPerCell^2 entries for each cell.
+struct Kernels {
+  const char *name;
+  void (*gradient)(const CellLoop &loop, double *gradient, Energies &energies);
+  void (*hessian)(const CellLoop &loop, const PetscInt *slots, const taormtr::BlockSlots &blocks);
+};
+
+extern const Kernels baselineKernels;
+#if defined(__x86_64__)
+extern const Kernels avx2Kernels, avx512Kernels;
+#endif
+
+} // namespace phasefield

@@ -1,0 +1,30 @@
+// Prescribed displacements and damage. They become equal lower and upper bounds, which keeps every node's block whole
+// and leaves the reactions in the gradient.
+#pragma once
+
+#include "phasefield/input/settings.hpp"
+
+namespace phasefield {
+
+class Conditions {
+public:
+  // Collective. Refuses conditions that select nothing, that conflict, or that leave a rigid motion free.
+  Conditions(const Discretisation &space, const std::vector<ConditionSettings> &settings);
+
+  // The damage may not fall below that of `previous`.
+  void setBounds(double load, Vec previous, Vec lower, Vec upper) const;
+  // Collective. For each condition and axis, the gradient summed over the unknowns that the condition prescribes.
+  std::vector<double> reactions(Vec gradient) const;
+  // The condition and the axis, as an index into reactions(), that move the most.
+  std::size_t drivingReaction() const;
+
+private:
+  void checkConflicts() const;
+  void checkRigidMotions() const;
+
+  const Discretisation &space_;
+  std::vector<ConditionSettings> settings_;
+  std::vector<std::vector<PetscInt>> nodes_; // the owned ones of each condition
+};
+
+} // namespace phasefield

@@ -1,0 +1,29 @@
+// The command line with its options files expanded in place, so that they are decoded as every other input file is.
+#pragma once
+
+#include "phasefield/common.hpp"
+
+namespace phasefield {
+
+class CommandLine {
+public:
+  // Collective. Needs MPI, but not PETSc. On a fault it sets problem() on every rank.
+  CommandLine(MPI_Comm comm, int argc, char **argv);
+
+  const std::string &problem() const { return problem_; }
+  // The program's name comes first.
+  std::vector<std::string> &words() { return words_; }
+  std::vector<std::string> optionNames() const;
+  // The options as an options file.
+  std::string asFile() const;
+
+private:
+  std::vector<std::string> words_;
+  std::string problem_;
+};
+
+bool helpRequested();
+// A message about the program's own options that nothing has read, or nothing.
+std::string unknownOptions(const std::vector<std::string> &givenNames);
+
+} // namespace phasefield

@@ -1,0 +1,80 @@
+#include "phasefield/input/command_line.hpp"
+#include "phasefield/simulation.hpp"
+
+#include <taormtr.h>
+
+#include <cstdio>
+
+using namespace phasefield;
+
+namespace {
+
+constexpr const char *usage =
+    "Quasi-static brittle fracture with a phase field.\n"
+    "Usage: phasefield -options_file CASE.opts [-options_file SOLVER.opts] [options]\n"
+    "Later options override earlier ones. The cases and the solvers that come with the program are examples.\n\n";
+
+struct ErrorState {
+  bool reported = false, onAllRanks = false, traceback = false;
+};
+
+// A fault of the input gets one line, and anything else PETSc's traceback.
+PetscErrorCode reportError(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
+                           PetscErrorType type, const char *message, void *context) {
+  ErrorState &state = *static_cast<ErrorState *>(context);
+  int rank = 0, size = 0, worldSize = 0;
+  MPI_Comm_rank(comm, &rank);
+  if (!std::exchange(state.reported, true)) {
+    MPI_Comm_size(comm, &size);
+    MPI_Comm_size(MPI_COMM_WORLD, &worldSize);
+    state.onAllRanks = size == worldSize;
+    state.traceback = code != PETSC_ERR_USER_INPUT && code != PETSC_ERR_NOT_CONVERGED && code != PETSC_ERR_ARG_OUTOFRANGE &&
+                      code != PETSC_ERR_ARG_UNKNOWN_TYPE && code != PETSC_ERR_ARG_INCOMP && code != PETSC_ERR_SUP_SYS &&
+                      code != PETSC_ERR_ARG_WRONGSTATE;
+    if (!state.traceback && rank == 0) std::fprintf(stderr, "phasefield: %s\n", message);
+  }
+  return state.traceback ? PetscTraceBackErrorHandler(comm, line, function, file, code, type, message, nullptr) : code;
+}
+
+void run(const CommandLine &commandLine) {
+  TRY(TaoRMTRInitializePackage());
+  const Settings settings = Settings::fromOptions(PETSC_COMM_WORLD, commandLine.optionNames());
+  if (!helpRequested()) return simulate(PETSC_COMM_WORLD, settings, commandLine.asFile());
+  Owned<Tao> tao;
+  TRY(TaoCreate(PETSC_COMM_WORLD, tao.put()));
+  TRY(TaoSetType(tao, TAORMTR));
+  TRY(TaoSetFromOptions(tao));
+}
+
+int runWithPetsc(CommandLine &commandLine) {
+  std::vector<char *> words;
+  for (std::string &word : commandLine.words()) words.push_back(word.data());
+  int count = static_cast<int>(words.size());
+  words.push_back(nullptr);
+  char **arguments = words.data();
+  if (PetscInitialize(&count, &arguments, nullptr, usage)) return 1;
+  ErrorState errors;
+  if (PetscPushErrorHandler(reportError, &errors)) return 1;
+  const bool failed = guarded([&] { run(commandLine); });
+  if (failed && !errors.onAllRanks) MPI_Abort(MPI_COMM_WORLD, 1);
+  if (failed) return 1; // PetscFinalize() would bury the message under the options that were never reached
+  return PetscPopErrorHandler() || PetscFinalize();
+}
+
+} // namespace
+
+int main(int argc, char **argv) {
+  if (argc == 1) {
+    std::fprintf(stderr, "%sphasefield -help lists the options.\n", usage);
+    return 1;
+  }
+  MPI_Init(&argc, &argv);
+  int status = 1;
+  (void)guarded([&] {
+    CommandLine commandLine(MPI_COMM_WORLD, argc, argv);
+    if (commandLine.problem().empty()) status = runWithPetsc(commandLine);
+    else if (rankOf(MPI_COMM_WORLD) == 0) std::fprintf(stderr, "phasefield: %s\n", commandLine.problem().c_str());
+  });
+  MPI_Finalize();
+  return status;
+}

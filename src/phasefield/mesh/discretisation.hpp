@@ -1,0 +1,59 @@
+// Linear elements for the displacement and the damage on one DMPlex, and its nodes and cells as plain arrays.
+#pragma once
+
+#include "phasefield/common.hpp"
+#include "support/sparse_rows.hpp"
+
+#include <petscdmplex.h>
+#include <petscfe.h>
+
+namespace phasefield {
+
+// Collective. Gives the mesh its two fields, which makes it a level that the solver can use.
+void attachFields(DM dm);
+
+// Local nodes are the owned ones, in the order of the global vector, and then the ghosts.
+class Discretisation {
+public:
+  // Collective. The mesh must have its fields.
+  explicit Discretisation(DM dm);
+
+  DM dm() const { return dm_; }
+  MPI_Comm comm() const { return nodes_.comm(); }
+  int dimension() const { return dimension_; }
+  int blockSize() const { return dimension_ + 1; }
+  int nodesPerCell() const { return nodesPerCell_; }
+  PetscFE scalarElement() const;
+
+  const Partition &nodes() const { return nodes_; }
+  const std::vector<PetscInt> &ghosts() const { return ghosts_; }
+  PetscInt localNodes() const { return nodes_.owned() + static_cast<PetscInt>(ghosts_.size()); }
+  PetscInt globalNode(PetscInt local) const {
+    return local < nodes_.owned() ? nodes_.first() + local : ghosts_[local - nodes_.owned()];
+  }
+  const std::vector<double> &coordinates() const { return coordinates_; }
+  const double *position(PetscInt node) const { return &coordinates_[static_cast<std::size_t>(node) * dimension_]; }
+
+  std::size_t cells() const { return cellNodes_.size() / nodesPerCell_; }
+  // In the order of DMPlex's closure, which is that of PetscFE's basis.
+  const std::vector<std::int32_t> &cellNodes() const { return cellNodes_; }
+  SparseRows cellsOfNodes() const;
+
+  // The owned nodes that carry the value 1 of a label.
+  std::vector<PetscInt> labelledNodes(const std::string &label) const;
+  // Collective.
+  double longestEdge() const;
+  // Collective. The longest side of the bounding box.
+  double extent() const;
+
+private:
+  Owned<DM> dm_;
+  int dimension_ = 0, nodesPerCell_ = 0;
+  Partition nodes_;
+  PetscInt firstVertex_ = 0;
+  std::vector<PetscInt> ghosts_, nodeOfVertex_;
+  std::vector<double> coordinates_;
+  std::vector<std::int32_t> cellNodes_;
+};
+
+} // namespace phasefield

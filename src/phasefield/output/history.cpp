@@ -1,0 +1,34 @@
+#include "phasefield/output/history.hpp"
+
+namespace phasefield {
+
+static std::string csvCell(const std::string &text) {
+  if (text.find_first_of("\",\r\n") == std::string::npos) return text;
+  std::string quoted = "\"";
+  for (const char character : text) quoted.append(character == '"' ? 2 : 1, character);
+  return quoted + "\"";
+}
+
+std::vector<std::string> reactionNames(const std::vector<ConditionSettings> &conditions, int dimension) {
+  std::vector<std::string> names;
+  for (const ConditionSettings &condition : conditions)
+    for (int axis = 0; axis < dimension; ++axis) names.push_back("reaction_" + condition.name + "_" + "xyz"[axis]);
+  return names;
+}
+
+std::string historyHeader(const std::vector<std::string> &reactionNames) {
+  std::string header = "step,load,iterations,converged,criticality,elastic_energy,fracture_energy,max_damage,seconds";
+  for (const std::string &name : reactionNames) header += "," + csvCell(name);
+  return header + "\n";
+}
+
+std::string historyRow(std::size_t step, const StepResult &result) {
+  std::string row = format("%zu,%.12e,%d,%d", step, result.load, static_cast<int>(result.iterations), result.converged);
+  for (const double value :
+       {result.criticality, result.energies.elastic, result.energies.fracture, result.largestDamage, result.seconds})
+    row += format(",%.12e", value);
+  for (const double value : result.reactions) row += format(",%.12e", value);
+  return row + "\n";
+}
+
+} // namespace phasefield

@@ -1,0 +1,88 @@
+#include "support/block_matrix.hpp"
+
+#include <functional>
+#include <string_view>
+
+namespace taormtr {
+namespace {
+
+BlockRows storageOf(Mat sequential) {
+  BlockRows storage;
+  PetscInt rows = 0;
+  PetscBool done = PETSC_FALSE;
+  // Without a shift or symmetrisation these are the matrix's own arrays, so they outlive the restore.
+  const PetscInt *starts = nullptr, *columns = nullptr;
+  TRY(MatGetRowIJ(sequential, 0, PETSC_FALSE, petscBool(hasType(sequential, MATSEQBAIJ)), &rows, &starts, &columns,
+                  &done));
+  storage.starts = starts;
+  storage.columns = columns;
+  TRY(MatRestoreRowIJ(sequential, 0, PETSC_FALSE, petscBool(hasType(sequential, MATSEQBAIJ)), &rows, &starts, &columns,
+                      &done));
+  if (hasType(sequential, MATSEQBAIJ)) {
+    PetscScalar *values = nullptr;
+    TRY(MatSeqBAIJGetArray(sequential, &values));
+    storage.values = values;
+    TRY(MatSeqBAIJRestoreArray(sequential, &values));
+  } else {
+    const PetscScalar *values = nullptr;
+    TRY(MatSeqAIJGetArrayRead(sequential, &values));
+    storage.values = const_cast<PetscScalar *>(values);
+    TRY(MatSeqAIJRestoreArrayRead(sequential, &values));
+  }
+  return storage;
+}
+
+Owned<Mat> converted(Mat matrix, int blockSize) {
+  Owned<Mat> scalar = share(matrix);
+  const bool parallel = sizeOf(commOf(matrix)) > 1;
+  if (!hasType(matrix, MATSEQAIJ) && !hasType(matrix, MATMPIAIJ))
+    TRY(MatConvert(matrix, parallel || hasType(matrix, MATMPIBAIJ) || hasType(matrix, MATMPISBAIJ) ? MATMPIAIJ : MATSEQAIJ,
+                   MAT_INITIAL_MATRIX, scalar.put()));
+  if (blockSize == 1) return scalar;
+  Owned<Mat> blocked;
+  TRY(MatConvert(scalar, hasType(scalar.get(), MATMPIAIJ) ? MATMPIBAIJ : MATSEQBAIJ, MAT_INITIAL_MATRIX, blocked.put()));
+  return blocked;
+}
+
+std::uint64_t extendHash(std::uint64_t hash, const PetscInt *indices, std::size_t count) {
+  const std::string_view bytes(reinterpret_cast<const char *>(indices), count * sizeof(PetscInt));
+  return hash * 0x9E3779B97F4A7C15ULL + std::hash<std::string_view>()(bytes);
+}
+
+} // namespace
+
+int BlockMatrix::storedBlockSize(Mat matrix) {
+  if (hasType(matrix, MATSEQAIJ) || hasType(matrix, MATMPIAIJ)) return 1;
+  PetscInt size = 0;
+  if (hasType(matrix, MATSEQBAIJ) || hasType(matrix, MATMPIBAIJ)) TRY(MatGetBlockSize(matrix, &size));
+  return static_cast<int>(size);
+}
+
+BlockMatrix::BlockMatrix(Mat matrix, int blockSize)
+    : matrix_(storedBlockSize(matrix) == blockSize ? share(matrix) : converted(matrix, blockSize)),
+      blockSize_(blockSize) {
+  REQUIRE(storedBlockSize(matrix_) == blockSize, comm(), PETSC_ERR_ARG_INCOMP,
+          "The matrix cannot be stored in blocks of size %d", blockSize);
+  TRY(MatGetLocalSize(matrix_, &rows_, nullptr));
+  rows_ /= blockSize;
+  Mat own = matrix_, remote = nullptr;
+  const PetscInt *ghosts = nullptr;
+  if (hasType(mat(), MATMPIAIJ)) TRY(MatMPIAIJGetSeqAIJ(matrix_, &own, &remote, &ghosts));
+  if (hasType(mat(), MATMPIBAIJ)) TRY(MatMPIBAIJGetSeqBAIJ(matrix_, &own, &remote, &ghosts));
+  own_ = storageOf(own);
+  if (!remote) return;
+  remote_ = storageOf(remote);
+  PetscInt columns = 0;
+  TRY(MatGetLocalSize(remote, nullptr, &columns));
+  ghosts_.assign(ghosts, ghosts + columns / blockSize);
+}
+
+std::uint64_t BlockMatrix::patternHash() const {
+  if (patternHash_) return patternHash_;
+  std::uint64_t hash = extendHash(blockSize_, ghosts_.data(), ghosts_.size());
+  for (const BlockRows *part : {&own_, &remote_})
+    if (part->starts) hash = extendHash(extendHash(hash, part->starts, rows_ + 1), part->columns, part->starts[rows_]);
+  return patternHash_ = hash | 1;
+}
+
+} // namespace taormtr

@@ -1,0 +1,76 @@
+// Direct access to the storage of a square AIJ or BAIJ matrix.
+#pragma once
+
+#include "support/parallel.hpp"
+
+#include <petscmat.h>
+
+namespace taormtr {
+
+// Compressed rows of square blocks. Each block is stored by columns.
+struct BlockRows {
+  const PetscInt *starts = nullptr;
+  const PetscInt *columns = nullptr;
+  double *values = nullptr;
+};
+
+// Valid until the matrix is next assembled.
+class BlockMatrix {
+public:
+  BlockMatrix() = default;
+  // Collective. Looks at a converted copy if the matrix is not stored in blocks of this size, which is 1 or its own.
+  BlockMatrix(Mat matrix, int blockSize);
+
+  // The size of the blocks that the matrix stores, or 0 if it is neither AIJ nor BAIJ.
+  static int storedBlockSize(Mat matrix);
+
+  Mat mat() const { return matrix_; }
+  MPI_Comm comm() const { return commOf(matrix_.get()); }
+  int blockSize() const { return blockSize_; }
+  PetscInt rows() const { return rows_; }
+  // The columns that this rank owns, numbered as its rows are.
+  const BlockRows &own() const { return own_; }
+  // The other columns, numbered by their place in ghosts(). A matrix on one rank has no such part.
+  const BlockRows &remote() const { return remote_; }
+  bool hasRemote() const { return remote_.starts != nullptr; }
+  const std::vector<PetscInt> &ghosts() const { return ghosts_; }
+  // Equal for equal local patterns.
+  std::uint64_t patternHash() const;
+
+private:
+  Owned<Mat> matrix_;
+  int blockSize_ = 1;
+  PetscInt rows_ = 0;
+  BlockRows own_, remote_;
+  std::vector<PetscInt> ghosts_;
+  mutable std::uint64_t patternHash_ = 0;
+};
+
+// Tells whoever keeps index data for a matrix when to build it again.
+class PatternWatch {
+public:
+  // Collective. True at the first call, and whenever the pattern differs from the last on any rank.
+  bool changed(const BlockMatrix &matrix) {
+    const std::uint64_t last = std::exchange(hash_, matrix.patternHash());
+    return anyOver(matrix.comm(), last != hash_);
+  }
+
+private:
+  std::uint64_t hash_ = 0;
+};
+
+constexpr int largestBlockSize = 4;
+
+// Calls the body with the block size as a compile-time constant.
+template <class Body>
+void withBlockSize(int blockSize, Body &&body) {
+  switch (blockSize) {
+  case 1: return body(std::integral_constant<int, 1>());
+  case 2: return body(std::integral_constant<int, 2>());
+  case 3: return body(std::integral_constant<int, 3>());
+  case 4: return body(std::integral_constant<int, 4>());
+  default: FAIL(PETSC_COMM_SELF, PETSC_ERR_PLIB, "No kernel for blocks of size %d", blockSize);
+  }
+}
+
+} // namespace taormtr

@@ -1,0 +1,77 @@
+#include "support/parallel.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace taormtr {
+
+int rankOf(MPI_Comm comm) {
+  int rank = 0;
+  TRY_MPI(MPI_Comm_rank(comm, &rank));
+  return rank;
+}
+
+int sizeOf(MPI_Comm comm) {
+  int size = 0;
+  TRY_MPI(MPI_Comm_size(comm, &size));
+  return size;
+}
+
+void reduceInPlace(MPI_Comm comm, double *values, int count, MPI_Op operation) {
+  TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, operation, comm));
+}
+
+double sumOver(MPI_Comm comm, double value) {
+  reduceInPlace(comm, &value, 1, MPI_SUM);
+  return value;
+}
+
+double maxOver(MPI_Comm comm, double value) {
+  reduceInPlace(comm, &value, 1, MPI_MAX);
+  return value;
+}
+
+double minOver(MPI_Comm comm, double value) { return -maxOver(comm, -value); }
+
+bool anyOver(MPI_Comm comm, bool value) { return maxOver(comm, value ? 1 : 0) > 0; }
+
+void broadcast(MPI_Comm comm, std::string &text, int root) {
+  int length = static_cast<int>(text.size());
+  TRY_MPI(MPI_Bcast(&length, 1, MPI_INT, root, comm));
+  text.resize(length);
+  TRY_MPI(MPI_Bcast(text.data(), length, MPI_CHAR, root, comm));
+}
+
+Partition::Partition(MPI_Comm comm, PetscInt owned) : comm_(comm), rank_(rankOf(comm)), starts_(sizeOf(comm) + 1, 0) {
+  TRY_MPI(MPI_Allgather(&owned, 1, MPIU_INT, starts_.data() + 1, 1, MPIU_INT, comm));
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+}
+
+PetscSFNode Partition::locate(PetscInt global) const {
+  const auto start = std::upper_bound(starts_.begin(), starts_.end(), global) - 1;
+  return {static_cast<int>(start - starts_.begin()), global - *start};
+}
+
+static std::vector<PetscSFNode> locateAll(const Partition &partition, const std::vector<PetscInt> &items) {
+  std::vector<PetscSFNode> owners;
+  owners.reserve(items.size());
+  for (const PetscInt item : items) owners.push_back(partition.locate(item));
+  return owners;
+}
+
+Halo::Halo(const Partition &partition, const std::vector<PetscInt> &ghosts, int width)
+    : Halo(partition.comm(), partition.owned(), locateAll(partition, ghosts), width) {}
+
+Halo::Halo(MPI_Comm comm, PetscInt owned, const std::vector<PetscSFNode> &owners, int width) {
+  if (!anyOver(comm, !owners.empty())) return;
+  std::vector<PetscSFNode> values;
+  values.reserve(owners.size() * width);
+  for (const PetscSFNode &owner : owners)
+    for (int k = 0; k < width; ++k) values.push_back({owner.rank, owner.index * width + k});
+  TRY(PetscSFCreate(comm, forest_.put()));
+  TRY(PetscSFSetGraph(forest_, owned * width, static_cast<PetscInt>(values.size()), nullptr, PETSC_COPY_VALUES,
+                      values.data(), PETSC_COPY_VALUES));
+  TRY(PetscSFSetUp(forest_));
+}
+
+} // namespace taormtr

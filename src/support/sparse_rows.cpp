@@ -1,0 +1,115 @@
+#include "support/sparse_rows.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace taormtr {
+
+void SparseRows::endDistinctRow() {
+  const auto row = columns.begin() + starts.back();
+  std::sort(row, columns.end());
+  columns.erase(std::unique(row, columns.end()), columns.end());
+  endRow();
+}
+
+void SparseRows::append(const SparseRows &more) {
+  const PetscInt offset = starts.back();
+  for (PetscInt row = 0; row < more.rows(); ++row) starts.push_back(offset + more.starts[row + 1]);
+  columns.insert(columns.end(), more.columns.begin(), more.columns.end());
+  values.insert(values.end(), more.values.begin(), more.values.end());
+}
+
+SparseRows SparseRows::transposed(PetscInt columnCount) const {
+  SparseRows result;
+  result.starts.assign(columnCount + 1, 0);
+  for (const PetscInt column : columns) ++result.starts[column + 1];
+  std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
+  result.columns.resize(columns.size());
+  result.values.resize(values.size());
+  std::vector<PetscInt> next = result.starts;
+  for (PetscInt row = 0; row < rows(); ++row)
+    for (PetscInt k = starts[row]; k < starts[row + 1]; ++k) {
+      const PetscInt place = next[columns[k]]++;
+      result.columns[place] = row;
+      if (!values.empty()) result.values[place] = values[k];
+    }
+  return result;
+}
+
+SparseRows localRows(Mat matrix) {
+  Owned<Mat> source = share(matrix);
+  if (!hasType(matrix, MATSEQAIJ) && !hasType(matrix, MATMPIAIJ))
+    TRY(MatConvert(matrix, MATAIJ, MAT_INITIAL_MATRIX, source.put()));
+  PetscInt first = 0, end = 0;
+  TRY(MatGetOwnershipRange(source, &first, &end));
+  SparseRows result;
+  for (PetscInt row = first; row < end; ++row) {
+    PetscInt count = 0;
+    const PetscInt *columns = nullptr;
+    const PetscScalar *values = nullptr;
+    TRY(MatGetRow(source, row, &count, &columns, &values));
+    for (PetscInt k = 0; k < count; ++k)
+      if (values[k] != 0) result.add(columns[k], values[k]);
+    TRY(MatRestoreRow(source, row, &count, &columns, &values));
+    result.endRow();
+  }
+  return result;
+}
+
+SparseRows fetchRows(const Partition &partition, const SparseRows &owned, const std::vector<PetscInt> &wanted) {
+  const Halo rowHalo(partition, wanted);
+  std::vector<PetscInt> begins(wanted.size()), ends(wanted.size());
+  rowHalo.fetch(owned.starts.data(), begins.data());
+  rowHalo.fetch(owned.starts.data() + 1, ends.data());
+
+  SparseRows result;
+  std::vector<PetscSFNode> entries;
+  for (std::size_t row = 0; row < wanted.size(); ++row) {
+    const auto owner = partition.locate(wanted[row]).rank;
+    for (PetscInt k = begins[row]; k < ends[row]; ++k) entries.push_back({owner, k});
+    result.starts.push_back(static_cast<PetscInt>(entries.size()));
+  }
+  const Halo entryHalo(partition.comm(), owned.starts.back(), entries);
+  result.columns.resize(entries.size());
+  result.values.resize(entries.size());
+  entryHalo.fetch(owned.columns.data(), result.columns.data());
+  entryHalo.fetch(owned.values.data(), result.values.data());
+  return result;
+}
+
+std::vector<PetscInt> localize(const Partition &partition, std::vector<PetscInt> &indices) {
+  std::vector<PetscInt> ghosts;
+  std::copy_if(indices.begin(), indices.end(), std::back_inserter(ghosts),
+               [&](PetscInt index) { return !partition.owns(index); });
+  std::sort(ghosts.begin(), ghosts.end());
+  ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
+  for (PetscInt &index : indices) {
+    if (partition.owns(index)) index -= partition.first();
+    else
+      index = partition.owned() +
+              static_cast<PetscInt>(std::lower_bound(ghosts.begin(), ghosts.end(), index) - ghosts.begin());
+  }
+  return ghosts;
+}
+
+Owned<Mat> matrixFromRows(MPI_Comm comm, const SparseRows &rows, PetscInt ownedColumns, PetscInt blockSize) {
+  SparseRows expanded;
+  if (blockSize > 1)
+    for (PetscInt row = 0; row < rows.rows(); ++row)
+      for (PetscInt component = 0; component < blockSize; ++component) {
+        for (PetscInt k = rows.starts[row]; k < rows.starts[row + 1]; ++k)
+          expanded.add(rows.columns[k] * blockSize + component, rows.values[k]);
+        expanded.endRow();
+      }
+  const SparseRows &scalar = blockSize > 1 ? expanded : rows;
+  Owned<Mat> matrix;
+  TRY(MatCreate(comm, matrix.put()));
+  TRY(MatSetSizes(matrix, scalar.rows(), ownedColumns * blockSize, PETSC_DETERMINE, PETSC_DETERMINE));
+  TRY(MatSetBlockSizes(matrix, blockSize, blockSize));
+  TRY(MatSetType(matrix, MATAIJ));
+  TRY(MatSeqAIJSetPreallocationCSR(matrix, scalar.starts.data(), scalar.columns.data(), scalar.values.data()));
+  TRY(MatMPIAIJSetPreallocationCSR(matrix, scalar.starts.data(), scalar.columns.data(), scalar.values.data()));
+  return matrix;
+}
+
+} // namespace taormtr

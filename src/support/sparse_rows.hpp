@@ -1,0 +1,40 @@
+// Compressed rows, for patterns and for scalar weights.
+#pragma once
+
+#include "support/parallel.hpp"
+
+#include <petscmat.h>
+
+namespace taormtr {
+
+struct SparseRows {
+  std::vector<PetscInt> starts{0};
+  std::vector<PetscInt> columns;
+  std::vector<double> values; // empty in a pattern
+
+  PetscInt rows() const { return static_cast<PetscInt>(starts.size()) - 1; }
+  PetscInt length(PetscInt row) const { return starts[row + 1] - starts[row]; }
+  void add(PetscInt column, double value) {
+    columns.push_back(column);
+    values.push_back(value);
+  }
+  void endRow() { starts.push_back(static_cast<PetscInt>(columns.size())); }
+  // For patterns: sorts the row's columns and drops the repeats.
+  void endDistinctRow();
+  void append(const SparseRows &more);
+  SparseRows transposed(PetscInt columnCount) const;
+};
+
+// This rank's rows of any matrix, with global columns and without the zeros.
+SparseRows localRows(Mat matrix);
+
+// Collective. Copies rows from their owners.
+SparseRows fetchRows(const Partition &partition, const SparseRows &owned, const std::vector<PetscInt> &wanted);
+
+// Renumbers global indices: owned ones from 0, and the others after them. Returns the others, sorted.
+std::vector<PetscInt> localize(const Partition &partition, std::vector<PetscInt> &indices);
+
+// Collective. An AIJ matrix in which each weight (global columns) multiplies an identity of the block size.
+Owned<Mat> matrixFromRows(MPI_Comm comm, const SparseRows &rows, PetscInt ownedColumns, PetscInt blockSize = 1);
+
+} // namespace taormtr

@@ -1,0 +1,83 @@
+#include "tao/rmtr/accelerated_cycle.hpp"
+
+#include <cmath>
+
+namespace taormtr {
+
+static constexpr double loosestForcing = 0.1;
+
+AcceleratedCycle::AcceleratedCycle(Descent &finest, const Hierarchy &hierarchy, MultigridSettings settings,
+                                   const TrustRegionRules &rules, CoarseLinearSolver &coarseSolver)
+    : descent_(finest), level_(hierarchy.finest()), settings_(settings), rules_(rules),
+      solver_(hierarchy, coarseSolver, settings), quadratic_(finest.x()), free_(duplicate(finest.x())) {}
+
+void AcceleratedCycle::restart() {
+  keepHessian_ = startFromCoarseLevels_ = false;
+  forcing_ = loosestForcing;
+}
+
+// Shortens the step until the objective follows the model. Returns the ratio of the last trial.
+double AcceleratedCycle::searchAlongStep(double &length) {
+  constexpr int tries = 8;
+  const double slope = dot(descent_.gradient(), quadratic_.step());
+  const double halfCurvature = -quadratic_.reduction() - slope;
+  double ratio = 0;
+  for (int attempt = 0; attempt < tries; ++attempt) {
+    const double predicted = attempt == 0 ? quadratic_.reduction() : -length * (slope + length * halfCurvature);
+    if (!(predicted > 0)) break;
+    const double reduction = descent_.tryStep(quadratic_.step(), length, predicted);
+    ratio = reduction / predicted;
+    if (rules_.accepts(ratio)) break;
+    length *= rules_.gamma1;
+  }
+  return ratio;
+}
+
+// How far the model missed the gradient at the new iterate, on the unknowns that are free there.
+double AcceleratedCycle::modelError() const {
+  const Reader x(descent_.x()), g(descent_.gradient()), low(descent_.lower()), up(descent_.upper());
+  const Reader predicted(quadratic_.gradient());
+  double sum = 0;
+  for (PetscInt i = 0; i < x.size(); ++i)
+    if (!BoxQuadratic::binds(x[i], g[i], low[i], up[i])) sum += (g[i] - predicted[i]) * (g[i] - predicted[i]);
+  return std::sqrt(sumOver(quadratic_.comm(), sum));
+}
+
+PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
+  if (!keepHessian_) hessian_ = descent_.hessian();
+  if (std::exchange(loadedHessian_, descent_.hessianEvaluations()) != descent_.hessianEvaluations())
+    solver_.setMatrix(hessian_.entries);
+  quadratic_.confine(descent_.x(), descent_.lower(), descent_.upper(), descent_.radius);
+  quadratic_.start(hessian_, descent_.gradient());
+  const double gradientNorm = quadratic_.markFree(free_);
+  const double enough = std::max(forcing_ * gradientNorm, std::min(0.5 * tolerance, loosestForcing * gradientNorm));
+  if (startFromCoarseLevels_) solver_.startFromCoarseLevels(quadratic_, descent_.radius);
+  const MultigridSolver::Outcome outcome = solver_.solve(quadratic_, {enough, descent_.radius});
+  startFromCoarseLevels_ = !outcome.reachedGoal && !outcome.leftConvexRegion && outcome.unsettled > 0;
+
+  double length = 1;
+  const double ratio = searchAlongStep(length), size = norm(quadratic_.step(), NORM_INFINITY);
+  const bool accepted = rules_.accepts(ratio);
+  if (accepted) descent_.accept();
+
+  constexpr double nearlyExact = 0.05, worthKeeping = 0.02;
+  const double error = accepted && length == 1 ? modelError() / gradientNorm : 1;
+  forcing_ = std::min(error, loosestForcing);
+  keepHessian_ = error < worthKeeping && hessian_.action == hessian_.entries;
+  if (!accepted || length < 1) descent_.radius = size > 0 ? length * size : rules_.gamma1 * descent_.radius;
+  if (accepted && rules_.gamma2 * length * size > descent_.radius) {
+    const int doublings = length == 1 && std::abs(ratio - 1) < nearlyExact ? 3 : 1;
+    for (int k = 0; k < doublings; ++k) descent_.radius = rules_.nextRadius(ratio, descent_.radius);
+  }
+  monitor(level_, length < 1 ? "shortened step" : "step", descent_, ratio, accepted);
+  return outcome.cycles;
+}
+
+void AcceleratedCycle::view(PetscViewer viewer) const {
+  TRY(PetscViewerASCIIPrintf(viewer,
+                             "cycle: accelerated, at most %d rounds of a projected sweep and %d CG steps with the "
+                             "truncated V-cycle\n",
+                             static_cast<int>(settings_.maxRounds), static_cast<int>(settings_.maxKrylovSteps)));
+}
+
+} // namespace taormtr

@@ -1,0 +1,157 @@
+#include "tao/rmtr/hierarchy/galerkin_product.hpp"
+
+#include "support/simd.hpp"
+#include "tao/rmtr/events.hpp"
+
+#include <algorithm>
+
+namespace taormtr {
+namespace {
+
+// Calls visit(column, block index, part) for each block of a row. Ghost columns follow the owned ones.
+template <class Visit>
+ALWAYS_INLINE void forBlocks(const BlockMatrix &matrix, PetscInt row, Visit &&visit) {
+  const BlockRows &own = matrix.own(), &remote = matrix.remote();
+  for (PetscInt k = own.starts[row]; k < own.starts[row + 1]; ++k) visit(own.columns[k], k, own);
+  if (!matrix.hasRemote()) return;
+  for (PetscInt k = remote.starts[row]; k < remote.starts[row + 1]; ++k)
+    visit(matrix.rows() + remote.columns[k], k, remote);
+}
+
+struct ProductData {
+  const BlockMatrix &fine;
+  const SparseRows &supports, &columnWeights, &pattern;
+  const NodeFlags &mask, &coarseRows;
+  const std::vector<PetscInt> &slots;
+  BlockSlots result;
+  PetscInt coarseColumns, widestRow;
+};
+
+// Each coarse row is first summed from the fine rows in its support, and then multiplied by P. No product AP is kept.
+template <int B>
+MULTIVERSIONED void multiplyRows(const ProductData &data) {
+  constexpr std::size_t length = static_cast<std::size_t>(B) * B;
+  constexpr std::uint8_t wholeNode = (1U << B) - 1;
+  const SparseRows &supports = data.supports, &weights = data.columnWeights, &pattern = data.pattern;
+  const std::uint8_t *mask = data.mask.data();
+  std::vector<std::int32_t> placeOfFine(weights.rows(), -1);
+  std::vector<double *> blockOfCoarse(data.coarseColumns);
+  std::vector<PetscInt> touched(data.widestRow);
+  std::vector<double> sums(data.widestRow * length, 0.0);
+
+  for (PetscInt row = 0; row < supports.rows(); ++row) {
+    if (!data.coarseRows[row]) continue;
+    std::int32_t count = 0;
+    for (PetscInt s = supports.starts[row]; s < supports.starts[row + 1]; ++s) {
+      const PetscInt node = supports.columns[s];
+      if (mask[node] == wholeNode) continue;
+      double factors[length];
+      for (std::size_t e = 0; e < length; ++e) factors[e] = mask[node] >> (e % B) & 1 ? 0.0 : supports.values[s];
+      forBlocks(data.fine, node, [&](PetscInt column, PetscInt k, const BlockRows &part) {
+        if (placeOfFine[column] < 0) {
+          placeOfFine[column] = count;
+          touched[count++] = column;
+        }
+        double *__restrict sum = &sums[placeOfFine[column] * length];
+        const double *__restrict block = part.values + k * length;
+#pragma omp simd
+        for (std::size_t e = 0; e < length; ++e) sum[e] += factors[e] * block[e];
+      });
+    }
+
+    for (PetscInt k = pattern.starts[row]; k < pattern.starts[row + 1]; ++k) {
+      double *block = blockOfCoarse[pattern.columns[k]] = data.result.at(data.slots[k], length);
+      for (std::size_t e = 0; e < length; ++e) block[e] = 0;
+    }
+    for (std::int32_t place = 0; place < count; ++place) {
+      const PetscInt column = touched[place];
+      placeOfFine[column] = -1;
+      double *__restrict sum = &sums[place * length];
+      if (mask[column])
+        for (std::size_t e = 0; e < length; ++e)
+          if (mask[column] >> (e / B) & 1) sum[e] = 0;
+      for (PetscInt k = weights.starts[column]; k < weights.starts[column + 1]; ++k) {
+        double *__restrict block = blockOfCoarse[weights.columns[k]];
+        const double weight = weights.values[k];
+#pragma omp simd
+        for (std::size_t e = 0; e < length; ++e) block[e] += weight * sum[e];
+      }
+      for (std::size_t e = 0; e < length; ++e) sum[e] = 0;
+    }
+  }
+}
+
+} // namespace
+
+void GalerkinProduct::analyse(const BlockMatrix &fine) {
+  const LoggedScope scope(events::setUp);
+  const Partition &coarse = prolongation_.coarseNodes();
+  fineHalo_ = Halo(prolongation_.fineNodes(), fine.ghosts());
+  columnWeights_ = prolongation_.globalWeights();
+  columnWeights_.append(fetchRows(prolongation_.fineNodes(), columnWeights_, fine.ghosts()));
+  const std::vector<PetscInt> ghostColumns = localize(coarse, columnWeights_.columns);
+  coarseColumns_ = coarse.owned() + static_cast<PetscInt>(ghostColumns.size());
+  const auto toGlobal = [&](PetscInt column) {
+    return column < coarse.owned() ? column + coarse.first() : ghostColumns[column - coarse.owned()];
+  };
+
+  const SparseRows &supports = prolongation_.supports();
+  std::vector<PetscInt> fineSeenBy(columnWeights_.rows(), -1), coarseSeenBy(coarseColumns_, -1);
+  SparseRows globalPattern;
+  pattern_ = {};
+  widestRow_ = 0;
+  for (PetscInt row = 0; row < supports.rows(); ++row) {
+    PetscInt width = 0;
+    for (PetscInt s = supports.starts[row]; s < supports.starts[row + 1]; ++s)
+      forBlocks(fine, supports.columns[s], [&](PetscInt column, PetscInt, const BlockRows &) {
+        if (std::exchange(fineSeenBy[column], row) == row) return;
+        ++width;
+        for (PetscInt k = columnWeights_.starts[column]; k < columnWeights_.starts[column + 1]; ++k) {
+          const PetscInt target = columnWeights_.columns[k];
+          if (std::exchange(coarseSeenBy[target], row) == row) continue;
+          pattern_.columns.push_back(target);
+          globalPattern.columns.push_back(toGlobal(target));
+        }
+      });
+    widestRow_ = std::max(widestRow_, width);
+    pattern_.endRow();
+    globalPattern.endDistinctRow();
+  }
+
+  assembly_ = BlockAssembly(coarse, fine.blockSize(), globalPattern, prolongation_.coarseGhosts());
+  slots_.resize(pattern_.columns.size());
+  for (PetscInt row = 0; row < pattern_.rows(); ++row)
+    for (PetscInt k = pattern_.starts[row]; k < pattern_.starts[row + 1]; ++k)
+      slots_[k] = assembly_.slot(row, toGlobal(pattern_.columns[k]));
+}
+
+void GalerkinProduct::computeRows(const BlockMatrix &fine, const NodeFlags &mask, const NodeFlags &coarseRows) {
+  const LoggedScope scope(events::galerkin);
+  NodeFlags columnMask = mask;
+  columnMask.resize(columnWeights_.rows(), 0);
+  fineHalo_.fetch(columnMask.data(), columnMask.data() + fine.rows());
+  assembly_.zeroSharedRows();
+  const ProductData data{fine,   prolongation_.supports(), columnWeights_, pattern_,  columnMask, coarseRows,
+                         slots_, assembly_.slots(),        coarseColumns_, widestRow_};
+  withBlockSize(fine.blockSize(), [&](auto size) { multiplyRows<size()>(data); });
+  assembly_.finish();
+}
+
+void GalerkinProduct::compute(const BlockMatrix &fine, const NodeFlags &mask) {
+  if (watch_.changed(fine)) analyse(fine);
+  computeRows(fine, mask, NodeFlags(prolongation_.localCoarseNodes(), 1));
+}
+
+NodeFlags GalerkinProduct::update(const BlockMatrix &fine, const NodeFlags &mask, const NodeFlags &changedRows) {
+  const SparseRows &weights = prolongation_.weights();
+  NodeFlags coarseRows(prolongation_.localCoarseNodes(), 0);
+  for (PetscInt node = 0; node < fine.rows(); ++node)
+    if (changedRows[node])
+      for (PetscInt k = weights.starts[node]; k < weights.starts[node + 1]; ++k) coarseRows[weights.columns[k]] = 1;
+  for (const PetscInt row : assembly_.sharedRows()) coarseRows[row] = 1;
+  computeRows(fine, mask, coarseRows);
+  coarseRows.resize(prolongation_.coarseNodes().owned());
+  return coarseRows;
+}
+
+} // namespace taormtr

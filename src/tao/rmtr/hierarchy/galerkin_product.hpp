@@ -1,0 +1,37 @@
+// The product P^T A P on a fixed pattern, with chosen fine unknowns cut out of the coarse functions.
+#pragma once
+
+#include "support/block_assembly.hpp"
+#include "tao/rmtr/hierarchy/prolongation.hpp"
+
+namespace taormtr {
+
+// One byte for each owned node. In a mask, bit c is set if the node's unknown c is held fixed.
+using NodeFlags = std::vector<std::uint8_t>;
+
+class GalerkinProduct {
+public:
+  explicit GalerkinProduct(const Prolongation &prolongation) : prolongation_(prolongation) {}
+
+  // Collective. The mask may be empty.
+  void compute(const BlockMatrix &fine, const NodeFlags &mask);
+  // Collective. After only the flagged fine rows have changed. Returns the coarse rows that it computed again.
+  NodeFlags update(const BlockMatrix &fine, const NodeFlags &mask, const NodeFlags &changedRows);
+
+  const BlockMatrix &result() const { return assembly_.matrix(); }
+
+private:
+  void analyse(const BlockMatrix &fine);
+  void computeRows(const BlockMatrix &fine, const NodeFlags &mask, const NodeFlags &coarseRows);
+
+  const Prolongation &prolongation_;
+  PatternWatch watch_;
+  BlockAssembly assembly_;
+  Halo fineHalo_;
+  SparseRows columnWeights_; // the prolongation's rows for the owned and the ghost columns of the fine matrix
+  SparseRows pattern_;       // of the local coarse rows, with columns numbered as in columnWeights_
+  std::vector<PetscInt> slots_;
+  PetscInt coarseColumns_ = 0, widestRow_ = 0;
+};
+
+} // namespace taormtr

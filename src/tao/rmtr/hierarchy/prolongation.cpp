@@ -1,0 +1,113 @@
+#include "tao/rmtr/hierarchy/prolongation.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace taormtr {
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+bool repeatsFirstComponent(const SparseRows &rows, PetscInt row, int blockSize) {
+  const PetscInt component = row % blockSize, first = row - component;
+  if (rows.length(row) != rows.length(first)) return false;
+  for (PetscInt k = 0; k < rows.length(row); ++k) {
+    const PetscInt mine = rows.starts[row] + k, model = rows.starts[first] + k;
+    if (rows.columns[model] % blockSize != 0 || rows.columns[mine] != rows.columns[model] + component ||
+        std::abs(rows.values[mine] - rows.values[model]) > 1e-12 * std::abs(rows.values[model]))
+      return false;
+  }
+  return true;
+}
+
+} // namespace
+
+bool Prolongation::actsOnNodes(Mat interpolation, int blockSize) {
+  if (blockSize == 1) return true;
+  PetscInt fine = 0, coarse = 0;
+  TRY(MatGetLocalSize(interpolation, &fine, &coarse));
+  const SparseRows rows = localRows(interpolation);
+  bool nodal = fine % blockSize == 0 && coarse % blockSize == 0;
+  for (PetscInt row = 0; nodal && row < fine; ++row) nodal = repeatsFirstComponent(rows, row, blockSize);
+  return !anyOver(commOf(interpolation), !nodal);
+}
+
+Prolongation::Prolongation(Mat interpolation, int blockSize) : blockSize_(blockSize) {
+  PetscInt fine = 0, coarse = 0;
+  TRY(MatGetLocalSize(interpolation, &fine, &coarse));
+  fine_ = Partition(commOf(interpolation), fine / blockSize);
+  coarse_ = Partition(commOf(interpolation), coarse / blockSize);
+  const SparseRows rows = localRows(interpolation);
+  for (PetscInt row = 0; row < fine; row += blockSize) {
+    for (PetscInt k = rows.starts[row]; k < rows.starts[row + 1]; ++k)
+      weights_.add(rows.columns[k] / blockSize, rows.values[k]);
+    weights_.endRow();
+  }
+  coarseGhosts_ = localize(coarse_, weights_.columns);
+  supports_ = weights_.transposed(coarse_.owned() + static_cast<PetscInt>(coarseGhosts_.size()));
+  halo_ = Halo(coarse_, coarseGhosts_, blockSize);
+}
+
+SparseRows Prolongation::globalWeights() const {
+  SparseRows global = weights_;
+  for (PetscInt &column : global.columns)
+    column = column < coarse_.owned() ? column + coarse_.first() : coarseGhosts_[column - coarse_.owned()];
+  return global;
+}
+
+void Prolongation::intersect(std::vector<double> &lower, std::vector<double> &upper, Vec coarseLower,
+                             Vec coarseUpper) const {
+  const Writer lowerOut(coarseLower), upperOut(coarseUpper);
+  std::copy_n(lower.begin(), lowerOut.size(), lowerOut.data());
+  std::copy_n(upper.begin(), upperOut.size(), upperOut.data());
+  halo_.combine(lower.data() + lowerOut.size(), lowerOut.data(), MPI_MAX);
+  halo_.combine(upper.data() + upperOut.size(), upperOut.data(), MPI_MIN);
+  // A coarse function with no support is of no use.
+  for (PetscInt i = 0; i < lowerOut.size(); ++i)
+    if (lowerOut[i] == -infinity && upperOut[i] == infinity) lowerOut[i] = upperOut[i] = 0;
+}
+
+// Each coarse function may use the share |weight| / sum |weights| of a fine unknown's room. For weights that are
+// positive and sum to one, that is the tightest fine bound over the function's support.
+void Prolongation::restrictBounds(Vec fineLower, Vec fineUpper, Vec coarseLower, Vec coarseUpper) const {
+  const Reader fineLow(fineLower), fineUp(fineUpper);
+  std::vector<double> lower(static_cast<std::size_t>(localCoarseNodes()) * blockSize_, -infinity);
+  std::vector<double> upper(lower.size(), infinity);
+  for (PetscInt node = 0; node < weights_.rows(); ++node) {
+    double total = 0;
+    for (PetscInt k = weights_.starts[node]; k < weights_.starts[node + 1]; ++k) total += std::abs(weights_.values[k]);
+    for (int c = 0; c < blockSize_; ++c) {
+      const double low = fineLow[node * blockSize_ + c] / total, up = fineUp[node * blockSize_ + c] / total;
+      for (PetscInt k = weights_.starts[node]; k < weights_.starts[node + 1]; ++k) {
+        const PetscInt coarse = weights_.columns[k] * blockSize_ + c;
+        const bool positive = weights_.values[k] > 0;
+        lower[coarse] = std::max(lower[coarse], positive ? low : -up);
+        upper[coarse] = std::min(upper[coarse], positive ? up : -low);
+      }
+    }
+  }
+  intersect(lower, upper, coarseLower, coarseUpper);
+}
+
+void Prolongation::sampleBounds(Vec fineLower, Vec fineUpper, Vec coarseLower, Vec coarseUpper) const {
+  const Reader fineLow(fineLower), fineUp(fineUpper);
+  std::vector<double> lower(static_cast<std::size_t>(localCoarseNodes()) * blockSize_, -infinity);
+  std::vector<double> upper(lower.size(), infinity);
+  for (PetscInt coarse = 0; coarse < coarse_.owned(); ++coarse) {
+    if (supports_.length(coarse) == 0) continue;
+    const auto values = supports_.values.begin();
+    const auto peak = std::max_element(values + supports_.starts[coarse], values + supports_.starts[coarse + 1]);
+    const PetscInt node = supports_.columns[peak - values];
+    double total = 0;
+    for (PetscInt k = weights_.starts[node]; k < weights_.starts[node + 1]; ++k) total += weights_.values[k];
+    if (total <= 0) continue;
+    for (int c = 0; c < blockSize_; ++c) {
+      lower[coarse * blockSize_ + c] = fineLow[node * blockSize_ + c] / total;
+      upper[coarse * blockSize_ + c] = fineUp[node * blockSize_ + c] / total;
+    }
+  }
+  intersect(lower, upper, coarseLower, coarseUpper);
+}
+
+} // namespace taormtr

@@ -1,0 +1,31 @@
+// Where interpolations and projections come from. A list of interpolations runs from the coarsest to the finest.
+#pragma once
+
+#include "support/handle.hpp"
+
+#include <taormtr.h>
+
+#include <string>
+#include <vector>
+
+namespace taormtr {
+
+struct CoarseningLimits {
+  PetscInt levels;     // at most this many, the finest included
+  PetscInt coarseSize; // a level with no more unknowns than this is not coarsened
+};
+
+// The matrix may be absent. It shows in which directions the grid is worth coarsening.
+std::vector<Owned<Mat>> gridInterpolations(DM grid, Mat hessian, CoarseningLimits limits);
+
+// Reads the options of the PC that it uses under `prefix`, and says in `method` which one that was.
+std::vector<Owned<Mat>> algebraicInterpolations(Mat hessian, CoarseningLimits limits, const std::string &prefix,
+                                                std::string &method);
+
+Owned<Mat> createInterpolation(DM coarse, DM fine);
+Owned<Mat> createProjection(DM fine, Mat interpolation, TaoRMTRProjectionType type);
+
+bool hasFiniteElements(DM dm);
+Owned<Mat> dualBasisProjection(DM fine, Mat interpolation);
+
+} // namespace taormtr

@@ -1,0 +1,153 @@
+// The public functions of taormtr.h. Those on a Tao look up a method that only the type rmtr attaches.
+#include "tao/rmtr/interface.hpp"
+
+#include "tao/rmtr/models/model.hpp"
+#include "tao/rmtr/solver.hpp"
+
+namespace taormtr {
+namespace {
+
+constexpr const char *accessMethod = "TaoRMTRGetSolver_C";
+using Accessor = Solver &(*)(Tao);
+
+Solver *findSolver(Tao tao) {
+  REQUIRE(tao, PETSC_COMM_SELF, PETSC_ERR_ARG_NULL, "The Tao is null");
+  Accessor accessor = nullptr;
+  TRY(PetscObjectQueryFunction(object(tao), accessMethod, &accessor));
+  return accessor ? &accessor(tao) : nullptr;
+}
+
+// Does nothing for another type, as PETSc's setters do.
+template <class Change>
+PetscErrorCode set(Tao tao, Change &&change) {
+  return guarded([&] {
+    Solver *solver = findSolver(tao);
+    if (!solver) return;
+    change(*solver);
+    solver->reset();
+  });
+}
+
+template <class Query>
+PetscErrorCode get(Tao tao, Query &&query) {
+  return guarded([&] {
+    Solver *solver = findSolver(tao);
+    REQUIRE(solver, commOf(tao), PETSC_ERR_ARG_WRONG, "The Tao is not of type rmtr");
+    query(*solver);
+  });
+}
+
+enum class Levels { all, aboveCoarsest, belowFinest };
+
+template <class Change>
+PetscErrorCode setOnLevel(Tao tao, PetscInt level, Levels allowed, Change &&change) {
+  return set(tao, [&](Solver &solver) {
+    const auto count = static_cast<PetscInt>(solver.declaredLevels.size());
+    REQUIRE(count > 0, commOf(tao), PETSC_ERR_ARG_WRONGSTATE, "Call TaoRMTRSetLevels() before describing a level");
+    const PetscInt first = allowed == Levels::aboveCoarsest ? 1 : 0, last = count - (allowed == Levels::belowFinest ? 2 : 1);
+    REQUIRE(level >= first && level <= last, commOf(tao), PETSC_ERR_ARG_OUTOFRANGE,
+            "Level %" PetscInt_FMT " is outside %" PetscInt_FMT " to %" PetscInt_FMT
+            ", the levels that take this setting",
+            level, first, last);
+    change(solver.declaredLevels[level]);
+  });
+}
+
+template <class Change>
+PetscErrorCode setOnEnergy(Tao tao, PetscInt level, TaoRMTREnergy energy, Change &&change) {
+  return setOnLevel(tao, level, Levels::belowFinest, [&](Level &coarse) { change(coarse.energies.at(energy)); });
+}
+
+} // namespace
+
+void composeMethods(Tao tao, bool attach) {
+  const Accessor accessor = attach ? &Solver::of : nullptr;
+  TRY(PetscObjectComposeFunction(object(tao), accessMethod, accessor));
+}
+
+} // namespace taormtr
+
+using namespace taormtr;
+
+PetscErrorCode TaoRMTRSetLevels(Tao tao, PetscInt levels) {
+  return set(tao, [&](Solver &solver) {
+    REQUIRE(levels >= 1, commOf(tao), PETSC_ERR_ARG_OUTOFRANGE, "There must be at least one level, not %" PetscInt_FMT,
+            levels);
+    solver.declaredLevels.assign(levels, Level());
+    for (PetscInt l = 0; l < levels; ++l) solver.declaredLevels[l].declaredIndex = l;
+  });
+}
+
+PetscErrorCode TaoRMTRGetLevels(Tao tao, PetscInt *levels) {
+  return get(tao, [&](Solver &solver) { *levels = solver.levels(); });
+}
+
+PetscErrorCode TaoRMTRSetLevelDM(Tao tao, PetscInt level, DM dm) {
+  return setOnLevel(tao, level, Levels::all, [&](Level &described) { described.dm = share(dm); });
+}
+
+PetscErrorCode TaoRMTRSetInterpolation(Tao tao, PetscInt level, Mat interpolation) {
+  return setOnLevel(tao, level, Levels::aboveCoarsest, [&](Level &fine) { fine.interpolation = share(interpolation); });
+}
+
+PetscErrorCode TaoRMTRSetRestriction(Tao tao, PetscInt level, Mat restriction) {
+  return setOnLevel(tao, level, Levels::aboveCoarsest, [&](Level &fine) { fine.restriction = share(restriction); });
+}
+
+PetscErrorCode TaoRMTRSetProjection(Tao tao, PetscInt level, Mat projection) {
+  return setOnLevel(tao, level, Levels::aboveCoarsest, [&](Level &fine) { fine.projection = share(projection); });
+}
+
+PetscErrorCode TaoRMTRSetLevelObjective(Tao tao, PetscInt level, TaoRMTREnergy energy, TaoRMTRObjectiveFn *objective,
+                                        void *ctx) {
+  return setOnEnergy(tao, level, energy, [&](LevelEnergy &routines) { routines.objective = {objective, ctx}; });
+}
+
+PetscErrorCode TaoRMTRSetLevelGradient(Tao tao, PetscInt level, TaoRMTREnergy energy, TaoRMTRGradientFn *gradient,
+                                       void *ctx) {
+  return setOnEnergy(tao, level, energy, [&](LevelEnergy &routines) { routines.gradient = {gradient, ctx}; });
+}
+
+PetscErrorCode TaoRMTRSetLevelObjectiveAndGradient(Tao tao, PetscInt level, TaoRMTREnergy energy,
+                                                   TaoRMTRObjectiveAndGradientFn *routine, void *ctx) {
+  return setOnEnergy(tao, level, energy, [&](LevelEnergy &routines) { routines.objectiveAndGradient = {routine, ctx}; });
+}
+
+PetscErrorCode TaoRMTRSetLevelHessian(Tao tao, PetscInt level, TaoRMTREnergy energy, Mat H, TaoRMTRHessianFn *hessian,
+                                      void *ctx) {
+  return setOnEnergy(tao, level, energy, [&](LevelEnergy &routines) {
+    routines.hessian = {hessian, ctx};
+    routines.matrix = share(H);
+  });
+}
+
+PetscErrorCode TaoRMTRSetModelSwitch(Tao tao, TaoRMTRSwitchFn *routine, void *ctx) {
+  return set(tao, [&](Solver &solver) { solver.modelSwitch = {routine, ctx}; });
+}
+
+PetscErrorCode TaoRMTRSetModelType(Tao tao, TaoRMTRModelType type) {
+  return set(tao, [&](Solver &solver) {
+    requireModelType(commOf(tao), type ? type : "");
+    solver.settings.model = type;
+  });
+}
+
+PetscErrorCode TaoRMTRGetModel(Tao tao, PetscInt level, TaoRMTRModel *model) {
+  return get(tao, [&](Solver &solver) { *model = solver.model(level); });
+}
+
+PetscErrorCode TaoRMTRSetCycleType(Tao tao, TaoRMTRCycleType type) {
+  return set(tao, [&](Solver &solver) { solver.settings.cycle = type; });
+}
+
+PetscErrorCode TaoRMTRGetCoarseKSP(Tao tao, KSP *ksp) {
+  return get(tao, [&](Solver &solver) { *ksp = solver.coarseKSP(); });
+}
+
+PetscErrorCode TaoRMTRCreateInterpolation(DM coarse, DM fine, Mat *interpolation) {
+  return guarded([&] { *interpolation = createInterpolation(coarse, fine).release(); });
+}
+
+PetscErrorCode TaoRMTRCreateProjection(DM fine, Mat interpolation, TaoRMTRProjectionType type, Mat *projection) {
+  return guarded([&] { *projection = createProjection(fine, interpolation, type).release(); });
+}

@@ -1,0 +1,80 @@
+// The subproblem: minimise q(s) = g.s + s.Hs/2 over a box that holds s = 0, and the state of its solution.
+#pragma once
+
+#include "support/parallel.hpp"
+
+#include <petscmat.h>
+
+namespace taormtr {
+
+struct Hessian {
+  Mat action = nullptr;  // multiplies exactly
+  Mat entries = nullptr; // is assembled and may be approximate; null if there is none
+};
+
+// The step only ever moves inside the box and downhill, so a solver may stop at any time.
+class BoxQuadratic {
+public:
+  explicit BoxQuadratic(Vec like);
+
+  // Sets the box to the steps that keep x within its bounds and within the radius.
+  void confine(Vec x, Vec lower, Vec upper, double radius);
+  // Starts from s = 0.
+  void start(Hessian hessian, Vec gradient);
+
+  MPI_Comm comm() const { return comm_; }
+  const Hessian &hessian() const { return hessian_; }
+  Vec lower() const { return lower_; }
+  Vec upper() const { return upper_; }
+  Vec step() const { return step_; }
+  // g + Hs
+  Vec gradient() const { return gradient_; }
+  // -q(s)
+  double reduction() const { return reduction_; }
+
+  // Whether the bounds keep an unknown from moving downhill.
+  static bool binds(double step, double gradient, double lower, double upper) {
+    return (step <= lower && (gradient > 0 || step >= upper)) || (step >= upper && gradient < 0);
+  }
+  // Collective. Sets `free` to 0 where a bound binds and to 1 elsewhere. Returns the norm of the free gradient.
+  double markFree(Vec free) const;
+
+  enum class Move { none, straight, bent };
+  // Collective. Backtracks from `length` along the projection of s + t direction onto the box.
+  // `product` is H direction, or null.
+  Move search(Vec direction, double length, Vec product);
+  // Collective. Goes to the lowest point along a direction, or as far as the box lets it where q curves downwards.
+  Move descend(Vec direction, Vec product);
+  // Collective. A length at which the direction's largest entry crosses the whole box.
+  double lengthAcross(Vec direction) const;
+
+private:
+  MPI_Comm comm_;
+  Hessian hessian_;
+  Owned<Vec> lower_, upper_, step_, gradient_, move_, moveProduct_;
+  double reduction_ = 0;
+};
+
+// Collective. 1 / |diagonal|, made safe against zeros; all ones if the Hessian shows no diagonal.
+void jacobiWeights(const Hessian &hessian, Vec weights);
+
+inline double dot(Vec a, Vec b) {
+  PetscScalar product = 0;
+  TRY(VecDot(a, b, &product));
+  return product;
+}
+
+inline double norm(Vec vector, NormType type = NORM_2) {
+  PetscReal value = 0;
+  TRY(VecNorm(vector, type, &value));
+  return value;
+}
+
+class QuadraticSolver {
+public:
+  virtual ~QuadraticSolver() = default;
+  // Collective. Lowers the quadratic from where it stands. Returns the number of iterations.
+  virtual PetscInt solve(BoxQuadratic &quadratic) = 0;
+};
+
+} // namespace taormtr

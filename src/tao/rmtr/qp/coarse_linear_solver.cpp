@@ -1,0 +1,221 @@
+#include "tao/rmtr/qp/coarse_linear_solver.hpp"
+
+#include "support/compat.hpp"
+#include "tao/rmtr/events.hpp"
+#include "tao/rmtr/qp/box_quadratic.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace taormtr {
+namespace {
+
+// Calls visit(row, column, value) for each stored entry, row by row. Ghost columns follow the owned ones.
+template <class Visit>
+void forEntries(const BlockMatrix &matrix, Visit &&visit) {
+  const PetscInt size = matrix.blockSize();
+  for (PetscInt row = 0; row < matrix.rows() * size; ++row)
+    for (const BlockRows *part : {&matrix.own(), &matrix.remote()}) {
+      if (!part->starts) continue;
+      const PetscInt offset = part == &matrix.own() ? 0 : matrix.rows();
+      for (PetscInt k = part->starts[row / size]; k < part->starts[row / size + 1]; ++k)
+        for (PetscInt c = 0; c < size; ++c)
+          visit(row, (offset + part->columns[k]) * size + c,
+                part->values[(static_cast<std::size_t>(k) * size + c) * size + row % size]);
+    }
+}
+
+PC preconditionerOf(KSP ksp) {
+  PC pc = nullptr;
+  TRY(KSPGetPC(ksp, &pc));
+  return pc;
+}
+
+// The PC that holds the factors, if there are any.
+PC factoringPC(KSP ksp) {
+  PC pc = preconditionerOf(ksp);
+  if (hasType(pc, PCREDUNDANT)) TRY(PCRedundantGetKSP(pc, &ksp));
+  else if (hasType(pc, PCTELESCOPE)) return pc;
+  pc = preconditionerOf(ksp);
+  return hasType(pc, PCCHOLESKY) || hasType(pc, PCLU) || hasType(pc, PCSVD) ? pc : nullptr;
+}
+
+bool usesSolver(PC pc, const char *name) {
+  MatSolverType solver = nullptr;
+  TRY(PCFactorGetMatSolverType(pc, &solver));
+  return solver && std::string(solver) == name;
+}
+
+} // namespace
+
+CoarseLinearSolver::CoarseLinearSolver(KSP ksp, bool readOptions, double leastShift)
+    : ksp_(ksp), readOptions_(readOptions), leastShift_(leastShift) {}
+
+void CoarseLinearSolver::analyse(const BlockMatrix &matrix) {
+  const PetscInt size = matrix.blockSize(), owned = matrix.rows() * size;
+  const Partition unknowns(matrix.comm(), owned);
+  const auto global = [&](PetscInt column) {
+    return column < owned ? unknowns.first() + column : matrix.ghosts()[(column - owned) / size] * size + column % size;
+  };
+  SparseRows pattern;
+  const auto endRowsBefore = [&](PetscInt row) {
+    while (pattern.rows() < row) {
+      pattern.columns.push_back(global(pattern.rows()));
+      pattern.endDistinctRow();
+    }
+  };
+  forEntries(matrix, [&](PetscInt row, PetscInt column, double) {
+    endRowsBefore(row);
+    pattern.columns.push_back(global(column));
+  });
+  endRowsBefore(owned);
+  scaled_ = BlockAssembly(unknowns, 1, pattern, {});
+  slots_.clear();
+  diagonalSlots_.clear();
+  forEntries(matrix, [&](PetscInt row, PetscInt column, double) { slots_.push_back(scaled_.slot(row, global(column))); });
+  for (PetscInt row = 0; row < owned; ++row) diagonalSlots_.push_back(scaled_.slot(row, global(row)));
+  halo_ = Halo(Partition(matrix.comm(), matrix.rows()), matrix.ghosts(), matrix.blockSize());
+
+  Mat scaled = scaled_.matrix().mat();
+  TRY(MatSetOption(scaled, MAT_SYMMETRIC, PETSC_TRUE));
+  TRY(MatSetOption(scaled, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
+  TRY(MatCreateVecs(scaled, scales_.put(), scaledRightHandSide_.put()));
+  Mat earlier = nullptr;
+  PetscBool used = PETSC_FALSE;
+  TRY(KSPGetOperatorsSet(ksp_, &used, nullptr));
+  if (used) TRY(KSPGetOperators(ksp_, &earlier, nullptr));
+  if (earlier) TRY(KSPReset(ksp_));
+  TRY(KSPSetOperators(ksp_, scaled, scaled));
+  if (!std::exchange(configured_, true)) configure();
+}
+
+// Fills in whatever neither the program nor the options have chosen.
+void CoarseLinearSolver::configure() {
+  // Below this size a call to MUMPS costs more than the arithmetic.
+  constexpr PetscInt smallSize = 1500;
+  PC pc = preconditionerOf(ksp_);
+  PCType pcType = nullptr;
+  KSPType kspType = nullptr;
+  PetscBool solverNamed = PETSC_FALSE, pcNamed = PETSC_FALSE;
+  PetscOptions database = object(ksp_)->options;
+  const std::string prefix = prefixOf(ksp_);
+  TRY(PCGetType(pc, &pcType));
+  TRY(KSPGetType(ksp_, &kspType));
+  if (readOptions_) {
+    TRY(PetscOptionsHasName(database, prefix.c_str(), "-pc_factor_mat_solver_type", &solverNamed));
+    TRY(PetscOptionsHasName(database, prefix.c_str(), "-pc_type", &pcNamed));
+  }
+  const bool ownChoice = !pcType && !pcNamed && !solverNamed;
+  const bool mumps = PetscDefined(HAVE_MUMPS) && (!ownChoice || globalSize(scales_) > smallSize);
+  if (!pcType) TRY(PCSetType(pc, ownChoice && !mumps && sizeOf(commOf(ksp_)) > 1 ? PCREDUNDANT : PCCHOLESKY));
+  if (!pcType && hasType(pc, PCREDUNDANT)) TRY(PCSetType(factoringPC(ksp_), PCCHOLESKY));
+  if (!pcType && mumps) TRY(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
+  if (ownChoice && !mumps) {
+    TRY(PCFactorSetMatOrderingType(factoringPC(ksp_), MATORDERINGND));
+    TRY(PCFactorSetShiftType(factoringPC(ksp_), MAT_SHIFT_NONE));
+    TRY(PCFactorSetZeroPivot(factoringPC(ksp_), 1e-15));
+  }
+  if (readOptions_) TRY(PCSetFromOptions(pc));
+  if (!kspType) {
+    TRY(KSPSetType(ksp_, factoringPC(ksp_) ? KSPPREONLY : KSPCG));
+    TRY(KSPSetTolerances(ksp_, 1e-10, 1e-50, PETSC_DEFAULT, 500));
+  }
+  if (readOptions_) TRY(KSPSetFromOptions(ksp_));
+}
+
+void CoarseLinearSolver::fill(const BlockMatrix &matrix, Vec free) {
+  TRY(MatGetDiagonal(matrix.mat(), scales_));
+  const PetscInt owned = localSize(scales_);
+  std::vector<double> scales(owned + matrix.ghosts().size() * matrix.blockSize());
+  {
+    // Where the diagonal is zero, the row's largest entry sets the scale.
+    const Writer diagonal(scales_);
+    forEntries(matrix, [&](PetscInt row, PetscInt, double value) {
+      if (diagonal[row] == 0) scales[row] = std::max(scales[row], std::abs(value));
+    });
+    for (PetscInt i = 0; i < owned; ++i) {
+      const double size = std::max(scales[i], std::abs(diagonal[i]));
+      diagonal[i] = size > 0 ? 1 / std::sqrt(size) : 0;
+    }
+  }
+  if (free) TRY(VecPointwiseMult(scales_, scales_, free));
+  std::copy_n(Reader(scales_).data(), owned, scales.data());
+  halo_.fetch(scales.data(), scales.data() + owned);
+
+  scaled_.zero();
+  const BlockSlots entries = scaled_.slots();
+  const PetscInt *slot = slots_.data();
+  double total = 0;
+  forEntries(matrix, [&](PetscInt row, PetscInt column, double value) {
+    total += *entries.at(*slot++, 1) = scales[row] * value * scales[column];
+  });
+  for (PetscInt row = 0; row < owned; ++row) *entries.at(diagonalSlots_[row], 1) += scales[row] > 0 ? leastShift_ : 1;
+  usable_ = !anyOver(matrix.comm(), !std::isfinite(total));
+  shift_ = leastShift_;
+}
+
+bool CoarseLinearSolver::factorIsDefinite() {
+  Mat scaled = scaled_.matrix().mat();
+  TRY(MatAssemblyBegin(scaled, MAT_FINAL_ASSEMBLY));
+  TRY(MatAssemblyEnd(scaled, MAT_FINAL_ASSEMBLY));
+  PC pc = factoringPC(ksp_);
+  const bool cholesky = pc && hasType(pc, PCCHOLESKY), mumps = cholesky && usesSolver(pc, MATSOLVERMUMPS);
+  Mat factor = nullptr;
+#if PetscDefined(HAVE_MUMPS)
+  if (mumps && pc == preconditionerOf(ksp_)) {
+    TRY(PCFactorSetUpMatSolverType(pc));
+    TRY(PCFactorGetMatrix(pc, &factor));
+    TRY(MatMumpsSetIcntl(factor, 13, 1)); // ScaLAPACK would hide the inertia
+  }
+#endif
+  TRY(KSPSetUp(ksp_));
+  PCFailedReason failure = PC_NOERROR;
+  TRY(PCGetFailedReason(pc ? pc : preconditionerOf(ksp_), &failure));
+  if (anyOver(commOf(ksp_), failure != PC_NOERROR)) return false;
+  PetscInt negative = 0;
+  if (factor || (cholesky && usesSolver(pc, MATSOLVERPETSC))) {
+    TRY(PCFactorGetMatrix(pc, &factor));
+    TRY(MatGetInertia(factor, &negative, nullptr, nullptr));
+  }
+  return !anyOver(commOf(ksp_), negative > 0);
+}
+
+bool CoarseLinearSolver::raiseShift() {
+  constexpr double smallestRaise = 1e-6, hopeless = 1e12, growth = 5;
+  while (shift_ < hopeless) {
+    const double next = foundIndefinite() ? growth * shift_ : std::max(smallestRaise, lastUsefulShift_ / growth);
+    const BlockSlots entries = scaled_.slots();
+    for (const PetscInt slot : diagonalSlots_) *entries.at(slot, 1) += next - shift_;
+    shift_ = next;
+    if (!factorIsDefinite()) continue;
+    lastUsefulShift_ = shift_;
+    return true;
+  }
+  return false;
+}
+
+void CoarseLinearSolver::setMatrix(const BlockMatrix &matrix, Vec free) {
+  const LoggedScope scope(events::coarseSolve);
+  if (watch_.changed(matrix)) analyse(matrix);
+  fill(matrix, free);
+  usable_ = usable_ && (factorIsDefinite() || raiseShift());
+}
+
+void CoarseLinearSolver::solve(Vec rightHandSide, Vec solution) {
+  const LoggedScope scope(events::coarseSolve);
+  TRY(VecPointwiseMult(scaledRightHandSide_, scales_, rightHandSide));
+  for (; usable_; usable_ = raiseShift()) {
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    TRY(KSPSolve(ksp_, scaledRightHandSide_, solution));
+    TRY(KSPGetConvergedReason(ksp_, &reason));
+    // Not every solver reports an indefinite matrix, but an uphill solution gives it away.
+    if ((reason > 0 || reason == KSP_DIVERGED_ITS) && dot(scaledRightHandSide_, solution) >= 0) {
+      TRY(VecPointwiseMult(solution, scales_, solution));
+      return;
+    }
+    if (!std::isfinite(norm(scaledRightHandSide_))) break;
+  }
+  TRY(VecZeroEntries(solution));
+}
+
+} // namespace taormtr

@@ -1,0 +1,261 @@
+#include "tao/rmtr/qp/gauss_seidel.hpp"
+
+#include "tao/rmtr/events.hpp"
+#include "tao/rmtr/qp/node_vector.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace taormtr {
+namespace {
+
+using Storage = GaussSeidel::Storage;
+
+// Entries this far below the largest diagonal entry count as zero, so that their inverses stay in range.
+constexpr double vanishing = 1e-30;
+
+// The sum over the lower triangle of one row's blocks times x.
+template <int B>
+ALWAYS_INLINE Node<B> lowerProduct(const Storage &a, PetscInt node, const float *x) {
+  Node<B> rows[B] = {};
+  for (PetscInt k = a.starts[node]; k < a.starts[node + 1]; ++k) {
+    const Node<B> xj = loadNode<B>(x, a.columns[k]);
+    for (int r = 0; r < B; ++r) rows[r] += loadLanes<B>(&a.lower[(static_cast<std::size_t>(k) * B + r) * B]) * xj;
+  }
+  return rowSums<B>(rows);
+}
+
+// Subtracts the same blocks, transposed, times this node's value from the earlier nodes.
+template <int B>
+ALWAYS_INLINE void subtractUpper(const Storage &a, PetscInt node, Node<B> value, float *result) {
+  for (PetscInt k = a.starts[node]; k < a.starts[node + 1]; ++k) {
+    const Node<B> product = combineColumns<B>(&a.lower[static_cast<std::size_t>(k) * B * B], B, value);
+    storeNode<B>(result, a.columns[k], loadNode<B>(result, a.columns[k]) - product);
+  }
+}
+
+template <int B>
+ALWAYS_INLINE Node<B> solveNode(const Storage &a, PetscInt node, Node<B> b) {
+  constexpr int width = paddedSize(B);
+  return combineColumns<B>(&a.inverse[static_cast<std::size_t>(node) * B * width], width, b);
+}
+
+// One pass of point relaxation within a node, from `value`.
+template <int B>
+ALWAYS_INLINE Node<B> relaxNode(const Storage &a, PetscInt node, Node<B> b, Node<B> value, const float *lower,
+                                const float *upper) {
+  constexpr int width = paddedSize(B);
+  const float *block = &a.diagonal[static_cast<std::size_t>(node) * B * width];
+  for (int r = 0; r < B; ++r) {
+    float rest = b[r];
+    for (int c = 0; c < B; ++c)
+      if (c != r) rest -= block[c * width + r] * value[c];
+    const float pivot = block[r * width + r];
+    const std::size_t index = static_cast<std::size_t>(node) * width + r;
+    value[r] = std::min(std::max(rest * (pivot > 0 ? 1 / pivot : 0), lower[index]), upper[index]);
+  }
+  return value;
+}
+
+template <int B>
+MULTIVERSIONED void sweepForward(const Storage &a, const float *b, float *x, float *residual) {
+  for (PetscInt node = 0; node < a.nodes; ++node) {
+    const Node<B> value = solveNode<B>(a, node, loadNode<B>(b, node) - lowerProduct<B>(a, node, x));
+    storeNode<B>(x, node, value);
+    storeNode<B>(residual, node, loadNode<B>(a.raise.data(), node) * value);
+    subtractUpper<B>(a, node, value, residual);
+  }
+}
+
+template <int B>
+MULTIVERSIONED void sweepForwardProjected(const Storage &a, const float *b, const float *lower, const float *upper,
+                                          float *x) {
+  for (PetscInt node = 0; node < a.nodes; ++node)
+    storeNode<B>(x, node,
+                 relaxNode<B>(a, node, loadNode<B>(b, node) - lowerProduct<B>(a, node, x), Node<B>{}, lower, upper));
+}
+
+// `rest` starts as the right-hand side. The sweep is projected if there are bounds.
+template <int B, bool Projected>
+MULTIVERSIONED void sweepBackward(const Storage &a, float *rest, const float *lower, const float *upper, float *x) {
+  for (PetscInt node = a.nodes - 1; node >= 0; --node) {
+    const Node<B> old = loadNode<B>(x, node);
+    const Node<B> b = loadNode<B>(rest, node) + (loadNode<B>(a.raise.data(), node) * old - lowerProduct<B>(a, node, x));
+    const Node<B> value = Projected ? relaxNode<B>(a, node, b, old, lower, upper) : solveNode<B>(a, node, b);
+    storeNode<B>(x, node, value);
+    subtractUpper<B>(a, node, value, rest);
+  }
+}
+
+// Stores the diagonal block, raised until each pivot of its elimination keeps a fair share of its diagonal entry.
+template <int B>
+ALWAYS_INLINE void storeDiagonal(Storage &a, PetscInt node, const double *block, double scale, const float *least) {
+  constexpr int width = paddedSize(B);
+  constexpr double healthyShare = 1e-4;
+  double work[B][B];
+  for (int r = 0; r < B; ++r)
+    for (int c = 0; c < B; ++c) work[r][c] = block ? scale * block[std::min(r, c) * B + std::max(r, c)] : 0;
+  float *stored = &a.diagonal[static_cast<std::size_t>(node) * B * width];
+  for (int r = 0; r < B; ++r)
+    for (int c = 0; c < B; ++c) stored[c * width + r] = static_cast<float>(work[r][c]);
+  for (int k = 0; k < B; ++k) {
+    const double entry = std::abs(stored[k * width + k]);
+    double pivot = work[k][k] + least[k];
+    if (pivot < healthyShare * entry) pivot = std::max(entry, -pivot);
+    const bool empty = !(pivot > vanishing);
+    const auto raise = static_cast<float>(empty ? 0 : pivot - work[k][k]);
+    a.raise[static_cast<std::size_t>(node) * width + k] = raise;
+    stored[k * width + k] = empty ? 0 : stored[k * width + k] + raise;
+    for (int r = k + 1; r < B && !empty; ++r)
+      for (int c = k + 1; c < B; ++c) work[r][c] -= work[r][k] * work[k][c] / pivot;
+  }
+}
+
+// Gauss-Jordan elimination that skips the masked unknowns.
+template <int B>
+ALWAYS_INLINE void invertDiagonal(Storage &a, PetscInt node, unsigned mask) {
+  constexpr int width = paddedSize(B);
+  const std::size_t offset = static_cast<std::size_t>(node) * B * width;
+  double m[B][B];
+  for (int r = 0; r < B; ++r)
+    for (int c = 0; c < B; ++c) m[r][c] = a.diagonal[offset + c * width + r];
+  for (int k = 0; k < B; ++k) {
+    const double reciprocal = (mask >> k & 1) || !(m[k][k] > vanishing) ? 0 : 1 / m[k][k];
+    m[k][k] = 1;
+    for (int c = 0; c < B; ++c) m[k][c] *= reciprocal;
+    for (int r = 0; r < B; ++r) {
+      if (r == k) continue;
+      const double factor = std::exchange(m[r][k], 0.0);
+      for (int c = 0; c < B; ++c) m[r][c] -= factor * m[k][c];
+    }
+  }
+  for (int r = 0; r < B; ++r)
+    for (int c = 0; c < B; ++c) a.inverse[offset + c * width + r] = static_cast<float>(m[r][c]);
+}
+
+template <int B>
+MULTIVERSIONED void loadRows(Storage &a, const BlockRows &own, double scale, const float *borderRaise,
+                             const NodeFlags &mask, const NodeFlags *rows) {
+  constexpr std::size_t length = static_cast<std::size_t>(B) * B;
+  std::size_t border = 0;
+  for (PetscInt node = 0; node < a.nodes; ++node) {
+    const bool onBorder = border < a.borderNodes.size() && a.borderNodes[border] == node;
+    if (rows && !(*rows)[node] && !onBorder) continue;
+    const PetscInt count = a.starts[node + 1] - a.starts[node], diagonal = own.starts[node] + count;
+    const double *__restrict from = own.values + own.starts[node] * length;
+    float *__restrict to = &a.lower[a.starts[node] * length];
+    for (PetscInt k = 0; k < count; ++k, from += length, to += length)
+      for (int r = 0; r < B; ++r)
+        for (int c = 0; c < B; ++c) to[r * B + c] = static_cast<float>(scale * from[c * B + r]);
+    const bool stored = diagonal < own.starts[node + 1] && own.columns[diagonal] == node;
+    const float none[B] = {};
+    storeDiagonal<B>(a, node, stored ? from : nullptr, scale, onBorder ? borderRaise + B * border++ : none);
+    invertDiagonal<B>(a, node, mask.empty() ? 0 : mask[node]);
+  }
+}
+
+} // namespace
+
+void GaussSeidel::analyse(const BlockMatrix &matrix) {
+  const std::size_t size = blockSize_ = matrix.blockSize(), width = paddedSize(blockSize_), nodes = matrix.rows();
+  const BlockRows &own = matrix.own(), &remote = matrix.remote();
+  Storage &a = storage_ = Storage();
+  a.nodes = matrix.rows();
+  a.starts = a.borderStarts = {0};
+  for (PetscInt node = 0; node < a.nodes; ++node) {
+    for (PetscInt k = own.starts[node]; k < own.starts[node + 1] && own.columns[k] < node; ++k)
+      a.columns.push_back(static_cast<std::int32_t>(own.columns[k]));
+    a.starts.push_back(static_cast<PetscInt>(a.columns.size()));
+    if (!matrix.hasRemote() || remote.starts[node] == remote.starts[node + 1]) continue;
+    a.borderNodes.push_back(node);
+    a.borderStarts.push_back(remote.starts[node + 1]);
+  }
+  if (matrix.hasRemote()) a.borderColumns.assign(remote.columns, remote.columns + remote.starts[a.nodes]);
+  // A padded load reads one entry past a block of three.
+  a.lower.assign(a.columns.size() * size * size + 1, 0);
+  a.border.assign(a.borderColumns.size() * size * size + 1, 0);
+  a.diagonal.assign(nodes * size * width, 0);
+  a.inverse.assign(nodes * size * width, 0);
+  a.raise.assign(nodes * width, 0);
+  halo_ = Halo(Partition(matrix.comm(), a.nodes), matrix.ghosts(), static_cast<int>(width));
+  ghosts_.assign(matrix.ghosts().size() * width, 0);
+}
+
+// A sweep converges if twice the raised diagonal, less the diagonal itself, dominates the row's part on other ranks.
+// That part is weighed by the diagonals, so that the units of the fields do not matter.
+void GaussSeidel::loadBorder(const BlockMatrix &matrix, double scale) {
+  Storage &a = storage_;
+  if (!matrix.hasRemote()) return;
+  const int size = blockSize_, width = paddedSize(size);
+  const BlockRows &own = matrix.own();
+  for (std::size_t k = 0; k + 1 < a.border.size(); ++k) a.border[k] = static_cast<float>(scale * matrix.remote().values[k]);
+  std::vector<float> roots(a.raise.size(), 0);
+  for (const PetscInt node : a.borderNodes) {
+    const std::size_t k = own.starts[node] + a.starts[node + 1] - a.starts[node];
+    if (static_cast<PetscInt>(k) == own.starts[node + 1] || own.columns[k] != node) continue;
+    for (int c = 0; c < size; ++c)
+      roots[node * width + c] = static_cast<float>(std::sqrt(scale * std::abs(own.values[(k * size + c) * size + c])));
+  }
+  halo_.fetch(roots.data(), ghosts_.data());
+  borderRaise_.assign(a.borderNodes.size() * size, 0);
+  for (std::size_t row = 0; row < a.borderNodes.size(); ++row)
+    for (int r = 0; r < size; ++r) {
+      float sum = 0;
+      for (PetscInt k = a.borderStarts[row]; k < a.borderStarts[row + 1]; ++k)
+        for (int c = 0; c < size; ++c)
+          if (const float root = ghosts_[a.borderColumns[k] * width + c]; root > 0)
+            sum += std::abs(a.border[(static_cast<std::size_t>(k) * size + c) * size + r]) / root;
+      const float root = roots[a.borderNodes[row] * width + r];
+      borderRaise_[row * size + r] = std::max(0.0F, root * (0.5F * sum - 0.25F * root));
+    }
+}
+
+void GaussSeidel::load(const BlockMatrix &matrix, double scale, const NodeFlags &mask, const NodeFlags *rows) {
+  const LoggedScope scope(events::smootherSetUp);
+  if (!rows && watch_.changed(matrix)) analyse(matrix);
+  loadBorder(matrix, scale);
+  withBlockSize(blockSize_,
+                [&](auto size) { loadRows<size()>(storage_, matrix.own(), scale, borderRaise_.data(), mask, rows); });
+}
+
+void GaussSeidel::remask(const NodeFlags &mask, const NodeFlags &nodes) {
+  withBlockSize(blockSize_, [&](auto size) {
+    for (PetscInt node = 0; node < storage_.nodes; ++node)
+      if (nodes[node]) invertDiagonal<size()>(storage_, node, mask[node]);
+  });
+}
+
+void GaussSeidel::subtractBorder(const float *x, float *result) {
+  const Storage &a = storage_;
+  halo_.fetch(x, ghosts_.data());
+  withBlockSize(blockSize_, [&](auto size) {
+    constexpr int B = size();
+    for (std::size_t row = 0; row < a.borderNodes.size(); ++row) {
+      Node<B> value = loadNode<B>(result, a.borderNodes[row]);
+      for (PetscInt k = a.borderStarts[row]; k < a.borderStarts[row + 1]; ++k)
+        value -= combineColumns<B>(&a.border[static_cast<std::size_t>(k) * B * B], B,
+                                   loadNode<B>(ghosts_.data(), a.borderColumns[k]));
+      storeNode<B>(result, a.borderNodes[row], value);
+    }
+  });
+}
+
+void GaussSeidel::forward(const float *b, float *x, float *residual) {
+  withBlockSize(blockSize_, [&](auto size) { sweepForward<size()>(storage_, b, x, residual); });
+  subtractBorder(x, residual);
+}
+
+void GaussSeidel::backward(const float *b, float *x, float *work) {
+  std::copy_n(b, storage_.raise.size(), work);
+  subtractBorder(x, work);
+  withBlockSize(blockSize_, [&](auto size) { sweepBackward<size(), false>(storage_, work, nullptr, nullptr, x); });
+}
+
+void GaussSeidel::projected(const float *b, const float *lower, const float *upper, float *x, float *work) {
+  withBlockSize(blockSize_, [&](auto size) { sweepForwardProjected<size()>(storage_, b, lower, upper, x); });
+  std::copy_n(b, storage_.raise.size(), work);
+  subtractBorder(x, work);
+  withBlockSize(blockSize_, [&](auto size) { sweepBackward<size(), true>(storage_, work, lower, upper, x); });
+}
+
+} // namespace taormtr

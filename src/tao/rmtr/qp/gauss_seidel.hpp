@@ -1,0 +1,54 @@
+// Nodal-block Gauss-Seidel sweeps in single precision, for a symmetric matrix.
+#pragma once
+
+#include "tao/rmtr/hierarchy/galerkin_product.hpp"
+
+namespace taormtr {
+
+// A node's values are padded to a length that fits a vector register.
+constexpr int paddedSize(int blockSize) { return blockSize == 3 ? 4 : blockSize; }
+
+// Only the lower triangle is stored, and a sweep reads each block once for both of its positions. Between ranks the
+// sweeps are Jacobi steps. The diagonal is raised wherever that, or an indefinite block, could make them diverge.
+class GaussSeidel {
+public:
+  struct Storage {
+    PetscInt nodes = 0;
+    std::vector<PetscInt> starts;
+    std::vector<std::int32_t> columns;
+    std::vector<float> lower;    // blocks by rows
+    std::vector<float> diagonal; // raised, by padded columns
+    std::vector<float> inverse;  // of the raised diagonal's free part, by padded columns
+    std::vector<float> raise;
+    // The rows that have columns on other ranks.
+    std::vector<PetscInt> borderNodes, borderStarts;
+    std::vector<std::int32_t> borderColumns;
+    std::vector<float> border; // blocks by columns
+  };
+
+  // Collective. Copies scale * matrix. The mask may be empty. `rows` flags all that changed since the last call, or is
+  // null.
+  void load(const BlockMatrix &matrix, double scale, const NodeFlags &mask, const NodeFlags *rows);
+  // Applies a new mask to the flagged nodes.
+  void remask(const NodeFlags &mask, const NodeFlags &nodes);
+
+  // Collective. Sweeps from x = 0, and leaves b - Ax in the residual.
+  void forward(const float *b, float *x, float *residual);
+  // Collective. The adjoint of the forward sweep, from any x that is zero where it is masked.
+  void backward(const float *b, float *x, float *work);
+  // Collective. A forward and a backward sweep from x = 0 that keep x within bounds. They ignore the mask.
+  void projected(const float *b, const float *lower, const float *upper, float *x, float *work);
+
+private:
+  void analyse(const BlockMatrix &matrix);
+  void loadBorder(const BlockMatrix &matrix, double scale);
+  void subtractBorder(const float *x, float *result);
+
+  int blockSize_ = 1;
+  PatternWatch watch_;
+  Storage storage_;
+  Halo halo_;
+  std::vector<float> ghosts_, borderRaise_;
+};
+
+} // namespace taormtr

@@ -1,0 +1,54 @@
+// The subproblem solver of the accelerated cycle. Each round is a projected Gauss-Seidel sweep, conjugate gradients on
+// the free unknowns with the truncated V-cycle as preconditioner, and a projected search.
+#pragma once
+
+#include "tao/rmtr/qp/active_set.hpp"
+#include "tao/rmtr/qp/truncated_multigrid.hpp"
+
+namespace taormtr {
+
+struct MultigridSettings {
+  PetscInt maxRounds = 4;
+  PetscInt maxKrylovSteps = 10; // in each round
+};
+
+class MultigridSolver {
+public:
+  struct Goal {
+    double gradientNorm; // of the free unknowns
+    double radius;
+  };
+  struct Outcome {
+    PetscInt cycles = 0;
+    bool reachedGoal = false;
+    bool leftConvexRegion = false; // by negative curvature or at the radius
+    double unsettled = 0;          // nodes that the last round's bounds caught or released
+  };
+
+  MultigridSolver(const Hierarchy &hierarchy, CoarseLinearSolver &coarseSolver, MultigridSettings settings);
+  ~MultigridSolver();
+
+  // All are collective, and act on the finest level.
+  void setMatrix(Mat entries);
+  Outcome solve(BoxQuadratic &quadratic, Goal goal);
+  // Moves along the solution of the same problem on the coarser levels, which finds the active bounds at little cost.
+  PetscInt startFromCoarseLevels(BoxQuadratic &quadratic, double radius);
+
+private:
+  struct Workspace;
+  Workspace &workspace(PetscInt level);
+  Outcome solveOn(PetscInt level, BoxQuadratic &quadratic, Goal goal);
+  bool findDirection(Workspace &work, const BoxQuadratic &quadratic, double gradientNorm, Goal goal, double &length,
+                     Outcome &outcome);
+  PetscInt nest(PetscInt level, BoxQuadratic &quadratic, const BlockMatrix &matrix, double radius);
+
+  const Hierarchy &hierarchy_;
+  CoarseLinearSolver &coarseSolver_;
+  MultigridSettings settings_;
+  TruncatedMultigrid multigrid_;
+  BlockMatrix matrix_;
+  bool matrixLoaded_ = false;
+  std::vector<std::unique_ptr<Workspace>> workspaces_;
+};
+
+} // namespace taormtr

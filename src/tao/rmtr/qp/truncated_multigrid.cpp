@@ -1,0 +1,214 @@
+#include "tao/rmtr/qp/truncated_multigrid.hpp"
+
+#include "tao/rmtr/events.hpp"
+#include "tao/rmtr/qp/node_vector.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace taormtr {
+namespace {
+
+// result = weights * values, or result += weights * values.
+template <int B, bool Accumulate>
+MULTIVERSIONED void transfer(const SparseRows &pattern, const float *weights, const float *values, float *result) {
+  const PetscInt *starts = pattern.starts.data(), *columns = pattern.columns.data(), rows = pattern.rows();
+  for (PetscInt row = 0; row < rows; ++row) {
+    Node<B> sum = Accumulate ? loadNode<B>(result, row) : Node<B>{};
+    for (PetscInt k = starts[row]; k < starts[row + 1]; ++k) sum += loadNode<B>(values, columns[k]) * weights[k];
+    storeNode<B>(result, row, sum);
+  }
+}
+
+// Calls visit(index in a Vec, index in a padded array) for each unknown.
+template <class Visit>
+void forUnknowns(int blockSize, PetscInt unknowns, Visit &&visit) {
+  if (blockSize == 3)
+    for (PetscInt node = 0; node < unknowns / 3; ++node)
+      for (PetscInt c = 0; c < 3; ++c) visit(3 * node + c, 4 * node + c);
+  else
+    for (PetscInt i = 0; i < unknowns; ++i) visit(i, i);
+}
+
+} // namespace
+
+struct TruncatedMultigrid::Stage {
+  std::vector<float> b, x, work; // b and x have room for the ghosts of the transfers from above
+  // The coarsest level has none of these.
+  GaussSeidel smoother;
+  std::unique_ptr<GalerkinProduct> product;
+  std::vector<float> weights, transposedWeights;
+  Halo coarseHalo;
+};
+
+TruncatedMultigrid::TruncatedMultigrid(const Hierarchy &hierarchy, CoarseLinearSolver &coarseSolver)
+    : hierarchy_(hierarchy), coarseSolver_(coarseSolver), coarseRightHandSide_(hierarchy.createVector(0)),
+      coarseSolution_(hierarchy.createVector(0)) {
+  const int width = paddedSize(hierarchy.blockSize());
+  for (PetscInt l = 0; l < hierarchy.size(); ++l) {
+    Stage &stage = *stages_.emplace_back(std::make_unique<Stage>());
+    const std::size_t nodes = l < hierarchy.finest() ? hierarchy.prolongation(l + 1).localCoarseNodes()
+                                                     : hierarchy.prolongation(l).fineNodes().owned();
+    stage.b = stage.x = stage.work = std::vector<float>(nodes * width, 0);
+    if (l == 0) continue;
+    const Prolongation &prolongation = hierarchy.prolongation(l);
+    stage.product = std::make_unique<GalerkinProduct>(prolongation);
+    stage.weights.assign(prolongation.weights().values.begin(), prolongation.weights().values.end());
+    stage.transposedWeights.assign(prolongation.supports().values.begin(), prolongation.supports().values.end());
+    stage.coarseHalo = Halo(prolongation.coarseNodes(), prolongation.coarseGhosts(), width);
+  }
+}
+
+TruncatedMultigrid::~TruncatedMultigrid() = default;
+
+void TruncatedMultigrid::setMatrix(PetscInt level, const BlockMatrix &matrix) {
+  if (level != top_) mask_.assign(matrix.rows(), 0);
+  top_ = level;
+  matrix_ = matrix;
+  coarseLevelsCurrent_ = false;
+  const BlockRows &own = matrix.own();
+  const std::size_t size = matrix.blockSize();
+  // A sample is enough to stay within the range of single precision.
+  double largest = 0;
+  for (PetscInt node = 0; node < matrix.rows(); node += matrix.rows() / 256 + 1)
+    for (std::size_t k = own.starts[node] * size * size; k < own.starts[node + 1] * size * size; ++k)
+      largest = std::max(largest, std::abs(own.values[k]));
+  largest = maxOver(matrix.comm(), largest);
+  scale_ = largest > 0 && std::isfinite(largest) ? 1 / largest : 1;
+  stages_[level]->smoother.load(matrix, scale_, mask_, nullptr);
+}
+
+const BlockMatrix &TruncatedMultigrid::coarsen(PetscInt level, const BlockMatrix &matrix) {
+  coarseLevelsCurrent_ = false;
+  stages_[level]->product->compute(matrix, {});
+  return stages_[level]->product->result();
+}
+
+void TruncatedMultigrid::relax(const BoxQuadratic &quadratic, double gradientSize, Vec move) {
+  const LoggedScope scope(events::smooth);
+  const FlushSubnormals flush;
+  Stage &top = *stages_[top_];
+  lower_.resize(top.b.size());
+  upper_.resize(top.b.size());
+  const Reader s(quadratic.step()), g(quadratic.gradient()), low(quadratic.lower()), up(quadratic.upper());
+  constexpr double far = 1e30;
+  const double gradientUnit = 1 / gradientSize, stepUnit = gradientUnit / scale_;
+  forUnknowns(matrix_.blockSize(), s.size(), [&](PetscInt i, PetscInt padded) {
+    top.b[padded] = static_cast<float>(std::min(std::max(-g[i] * gradientUnit, -far), far));
+    lower_[padded] = static_cast<float>(std::max((low[i] - s[i]) * stepUnit, -far));
+    upper_[padded] = static_cast<float>(std::min((up[i] - s[i]) * stepUnit, far));
+  });
+  top.smoother.projected(top.b.data(), lower_.data(), upper_.data(), top.x.data(), top.work.data());
+  const Writer out(move);
+  const double backToStep = 1 / stepUnit;
+  forUnknowns(matrix_.blockSize(), s.size(), [&](PetscInt i, PetscInt padded) {
+    const float x = top.x[padded];
+    out[i] = x <= lower_[padded] ? low[i] - s[i] : x >= upper_[padded] ? up[i] - s[i] : x * backToStep;
+  });
+}
+
+double TruncatedMultigrid::truncate(Vec free) {
+  const int size = matrix_.blockSize();
+  const Reader isFree(free);
+  const BlockRows &own = matrix_.own(), &remote = matrix_.remote();
+  NodeFlags changed(mask_.size(), 0);
+  double localChanges = 0;
+  maskedEntries_.clear();
+  for (PetscInt node = 0; node < matrix_.rows(); ++node) {
+    std::uint8_t bits = 0;
+    for (int c = 0; c < size; ++c)
+      if (isFree[node * size + c] == 0) {
+        bits |= 1U << c;
+        maskedEntries_.push_back(node * paddedSize(size) + c);
+      }
+    if (bits == std::exchange(mask_[node], bits)) continue;
+    ++localChanges;
+    changed[node] = 1;
+    if (coarseLevelsCurrent_)
+      for (PetscInt k = own.starts[node]; k < own.starts[node + 1]; ++k) changed[own.columns[k]] = 1;
+  }
+  const double changes = sumOver(matrix_.comm(), localChanges);
+  if (coarseLevelsCurrent_ && changes == 0) return 0;
+  stages_[top_]->smoother.remask(mask_, changed);
+  // A mask on another rank may have changed.
+  for (PetscInt node = 0; matrix_.hasRemote() && node < matrix_.rows(); ++node)
+    if (remote.starts[node] < remote.starts[node + 1]) changed[node] = 1;
+  updateBelowTop(coarseLevelsCurrent_ ? &changed : nullptr);
+  return changes;
+}
+
+void TruncatedMultigrid::updateBelowTop(const NodeFlags *changedRows) {
+  const BlockMatrix *matrix = &matrix_;
+  const NodeFlags none;
+  NodeFlags rows;
+  for (PetscInt l = top_; l > 0; --l) {
+    GalerkinProduct &product = *stages_[l]->product;
+    const NodeFlags &mask = l == top_ ? mask_ : none;
+    if (changedRows) {
+      rows = product.update(*matrix, mask, *changedRows);
+      changedRows = &rows;
+    } else product.compute(*matrix, mask);
+    matrix = &product.result();
+    if (l > 1) stages_[l - 1]->smoother.load(*matrix, scale_, none, changedRows);
+  }
+  coarseSolver_.setMatrix(*matrix, nullptr);
+  coarseLevelsCurrent_ = true;
+}
+
+void TruncatedMultigrid::solveCoarsest() {
+  Stage &stage = *stages_[0];
+  {
+    const Writer b(coarseRightHandSide_);
+    forUnknowns(matrix_.blockSize(), b.size(), [&](PetscInt i, PetscInt padded) { b[i] = stage.b[padded] / scale_; });
+  }
+  coarseSolver_.solve(coarseRightHandSide_, coarseSolution_);
+  const Reader x(coarseSolution_);
+  forUnknowns(matrix_.blockSize(), x.size(),
+              [&](PetscInt i, PetscInt padded) { stage.x[padded] = static_cast<float>(x[i]); });
+}
+
+void TruncatedMultigrid::cycle(PetscInt level) {
+  if (level == 0) return solveCoarsest();
+  Stage &fine = *stages_[level], &coarse = *stages_[level - 1];
+  const Prolongation &prolongation = hierarchy_.prolongation(level);
+  const int size = matrix_.blockSize();
+  const std::size_t owned = static_cast<std::size_t>(prolongation.coarseNodes().owned()) * paddedSize(size);
+  const auto clearMasked = [&](std::vector<float> &values) {
+    if (level == top_)
+      for (const PetscInt entry : maskedEntries_) values[entry] = 0;
+  };
+
+  fine.smoother.forward(fine.b.data(), fine.x.data(), fine.work.data());
+  clearMasked(fine.work);
+  withBlockSize(size, [&](auto B) {
+    transfer<B(), false>(prolongation.supports(), fine.transposedWeights.data(), fine.work.data(), coarse.b.data());
+  });
+  fine.coarseHalo.combine(coarse.b.data() + owned, coarse.b.data(), MPI_SUM);
+  cycle(level - 1);
+  fine.coarseHalo.fetch(coarse.x.data(), coarse.x.data() + owned);
+  withBlockSize(size, [&](auto B) {
+    transfer<B(), true>(prolongation.weights(), fine.weights.data(), coarse.x.data(), fine.x.data());
+  });
+  clearMasked(fine.x);
+  fine.smoother.backward(fine.b.data(), fine.x.data(), fine.work.data());
+}
+
+double TruncatedMultigrid::apply(Vec residual, double residualSize, Vec correction) {
+  const LoggedScope scope(events::vcycle);
+  const FlushSubnormals flush;
+  Stage &top = *stages_[top_];
+  const Reader r(residual);
+  const Writer z(correction);
+  const double in = 1 / residualSize, out = residualSize * scale_;
+  forUnknowns(matrix_.blockSize(), r.size(),
+              [&](PetscInt i, PetscInt padded) { top.b[padded] = static_cast<float>(in * r[i]); });
+  cycle(top_);
+  double product = 0;
+  forUnknowns(matrix_.blockSize(), r.size(), [&](PetscInt i, PetscInt padded) {
+    z[i] = out * top.x[padded];
+    product += z[i] * r[i];
+  });
+  return sumOver(matrix_.comm(), product);
+}
+
+} // namespace taormtr

@@ -1,0 +1,50 @@
+// A linear V-cycle for the unknowns that no bound holds, on Galerkin matrices that leave the others out.
+#pragma once
+
+#include "tao/rmtr/hierarchy/hierarchy.hpp"
+#include "tao/rmtr/qp/box_quadratic.hpp"
+#include "tao/rmtr/qp/coarse_linear_solver.hpp"
+#include "tao/rmtr/qp/gauss_seidel.hpp"
+
+namespace taormtr {
+
+// The cycle is symmetric and positive definite even where the matrix is not. It runs in single precision. The coarse
+// matrices are formed in double precision, because errors in their row sums grow fourfold with each level.
+// All methods are collective.
+class TruncatedMultigrid {
+public:
+  TruncatedMultigrid(const Hierarchy &hierarchy, CoarseLinearSolver &coarseSolver);
+  ~TruncatedMultigrid();
+
+  // Makes this level, which is not the coarsest, the top of the cycle.
+  void setMatrix(PetscInt level, const BlockMatrix &matrix);
+  // P^T A P of a level's matrix, with nothing left out. It lasts until a cycle next runs through that level.
+  const BlockMatrix &coarsen(PetscInt level, const BlockMatrix &matrix);
+
+  // Sets `move` to a symmetric projected Gauss-Seidel sweep from the quadratic's current step.
+  void relax(const BoxQuadratic &quadratic, double gradientSize, Vec move);
+  // Leaves out the unknowns where `free` is zero. Returns how many of them differ from the last call's.
+  double truncate(Vec free);
+  // Sets correction = cycle(residual), and returns their inner product. `residualSize` is a norm of the residual.
+  double apply(Vec residual, double residualSize, Vec correction);
+
+private:
+  struct Stage;
+  void cycle(PetscInt level);
+  void solveCoarsest();
+  void updateBelowTop(const NodeFlags *changedRows);
+
+  const Hierarchy &hierarchy_;
+  CoarseLinearSolver &coarseSolver_;
+  std::vector<std::unique_ptr<Stage>> stages_;
+  PetscInt top_ = 0;
+  BlockMatrix matrix_;
+  double scale_ = 1; // brings the largest diagonal entry to one
+  bool coarseLevelsCurrent_ = false;
+  NodeFlags mask_;
+  std::vector<PetscInt> maskedEntries_;
+  std::vector<float> lower_, upper_;
+  Owned<Vec> coarseRightHandSide_, coarseSolution_;
+};
+
+} // namespace taormtr

@@ -1,0 +1,41 @@
+// Everything that the options database can set.
+#pragma once
+
+#include "support/options.hpp"
+#include "tao/rmtr/cycle.hpp"
+#include "tao/rmtr/hierarchy/hierarchy.hpp"
+#include "tao/rmtr/qp/multigrid_solver.hpp"
+
+namespace taormtr {
+
+struct Settings {
+  HierarchySettings hierarchy;
+  TrustRegionRules rules;
+  MultigridSettings multigrid;
+  TaoRMTRCycleType cycle = TAO_RMTR_CYCLE_AUTO;
+  std::string model = TAORMTRMODELGALERKIN;
+  bool monitor = false;
+  bool fromOptions = false; // whether the levels, once they exist, read their options too
+
+  void read(Options &options, MPI_Comm comm);
+};
+
+enum class QuadraticSolverType { cg, activeSet };
+
+// One level of the recursive cycle.
+struct LevelSettings {
+  PetscInt preSteps = 1, postSteps = 1; // above the coarsest level
+  PetscInt steps = 2;                   // on it
+  QuadraticSolverType qp = QuadraticSolverType::cg;
+  PetscInt qpIterations = 10;
+  double qpTolerance = 1e-10;
+  double gatol = 0;
+
+  static LevelSettings defaults(PetscInt level, PetscInt levels, bool hasEntries);
+  void read(Options &options, bool coarsest);
+};
+
+// The options prefixes that apply to a level, after the solver's own; the later overrides the earlier.
+std::vector<std::string> levelPrefixes(PetscInt level);
+
+} // namespace taormtr
