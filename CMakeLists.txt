@@ -43,7 +43,7 @@ target_link_libraries(taormtr PUBLIC taormtr::petsc PRIVATE support)
 file(GLOB_RECURSE fracture_sources CONFIGURE_DEPENDS src/phasefield/*.cpp)
 list(FILTER fracture_sources EXCLUDE REGEX "/(main|kernels)\\.cpp$")
 add_library(fracture STATIC ${fracture_sources})
-target_link_libraries(fracture PUBLIC taormtr support)
+target_link_libraries(fracture PUBLIC support)
 target_compile_definitions(fracture PRIVATE TAORMTR_VERSION="${PROJECT_VERSION}")
 
 # The program picks among these when it runs.
@@ -61,4 +61,12 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 add_executable(phasefield src/phasefield/main.cpp)
-target_link_libraries(phasefield PRIVATE fracture)
+target_link_libraries(phasefield PRIVATE fracture taormtr)
+configure_file(src/phasefield/plot.py bin/phasefield-plot COPYONLY)
+
+include(cmake/Install.cmake)
+if(TAORMTR_BUILD_TESTS)
+  add_subdirectory(tests/unit)
+  add_subdirectory(examples/tutorials)
+  add_subdirectory(benchmarks)
+endif()

@@ -193,7 +193,9 @@ PETSC_EXTERN PetscErrorCode TaoRMTRModelSetContext(TaoRMTRModel model, void *ctx
 
 .seealso: `TaoRMTRModelGetAnchor()`, `TaoRMTRModelSetContext()`, `TaoRMTRModelRegister()`
 @*/
-PETSC_EXTERN PetscErrorCode TaoRMTRModelSetRoutines(TaoRMTRModel model, TaoRMTRModelHookFn *anchor, TaoRMTRModelObjectiveAndGradientFn *objectiveAndGradient, TaoRMTRModelHessianFn *hessian);
+PETSC_EXTERN PetscErrorCode TaoRMTRModelSetRoutines(TaoRMTRModel model, TaoRMTRModelHookFn *anchor,
+                                                    TaoRMTRModelObjectiveAndGradientFn *objectiveAndGradient,
+                                                    TaoRMTRModelHessianFn *hessian);
 
 /*@C
   TaoRMTRModelSetOptionalRoutines - Sets the routines that check, configure and describe a model
@@ -208,7 +210,9 @@ PETSC_EXTERN PetscErrorCode TaoRMTRModelSetRoutines(TaoRMTRModel model, TaoRMTRM
 
 .seealso: `TaoRMTRModelRequireEnergy()`, `TaoRMTRModelSetRoutines()`
 @*/
-PETSC_EXTERN PetscErrorCode TaoRMTRModelSetOptionalRoutines(TaoRMTRModel model, TaoRMTRModelHookFn *setUp, TaoRMTRModelHookFn *setFromOptions, TaoRMTRModelViewFn *view);
+PETSC_EXTERN PetscErrorCode TaoRMTRModelSetOptionalRoutines(TaoRMTRModel model, TaoRMTRModelHookFn *setUp,
+                                                            TaoRMTRModelHookFn *setFromOptions,
+                                                            TaoRMTRModelViewFn *view);
 
 /*@C
   TaoRMTRModelSetUsesIterate - Says whether a model depends on x itself, or only on x - x0
@@ -292,7 +296,8 @@ PETSC_EXTERN PetscErrorCode TaoRMTRModelRequireEnergy(TaoRMTRModel model, TaoRMT
 
 .seealso: `TaoRMTRModelComputeLevelHessian()`, `TaoRMTRSetLevelObjectiveAndGradient()`
 @*/
-PETSC_EXTERN PetscErrorCode TaoRMTRModelComputeLevelObjectiveAndGradient(TaoRMTRModel model, TaoRMTREnergy energy, Vec x, PetscReal *f, Vec g);
+PETSC_EXTERN PetscErrorCode TaoRMTRModelComputeLevelObjectiveAndGradient(TaoRMTRModel model, TaoRMTREnergy energy,
+                                                                         Vec x, PetscReal *f, Vec g);
 
 /*@C
   TaoRMTRModelComputeLevelHessian - Evaluates the program's Hessian on the model's level

@@ -16,10 +16,12 @@ std::vector<PetscInt> nodesInBox(const Discretisation &space, const ConditionSet
   const std::vector<double> &box = condition.box;
   const std::size_t axes = box.size() / 2;
   REQUIRE(box.size() == 6 || box.size() == 4, space.comm(), PETSC_ERR_USER_INPUT,
-          "-pf_bc_%s_box needs x0,x1,y0,y1 or x0,x1,y0,y1,z0,z1, but has %zu numbers", condition.name.c_str(), box.size());
+          "-pf_bc_%s_box needs x0,x1,y0,y1 or x0,x1,y0,y1,z0,z1, but has %zu numbers", condition.name.c_str(),
+          box.size());
   for (std::size_t axis = 0; axis < axes; ++axis)
     REQUIRE(box[2 * axis] <= box[2 * axis + 1], space.comm(), PETSC_ERR_USER_INPUT,
-            "-pf_bc_%s_box has %c0 above %c1; the order is x0,x1,y0,y1", condition.name.c_str(), "xyz"[axis], "xyz"[axis]);
+            "-pf_bc_%s_box has %c0 above %c1; the order is x0,x1,y0,y1", condition.name.c_str(), "xyz"[axis],
+            "xyz"[axis]);
   const double slack = 1e-8 * space.extent();
   std::vector<PetscInt> nodes;
   for (PetscInt node = 0; node < space.nodes().owned(); ++node) {
@@ -72,7 +74,7 @@ void Conditions::checkConflicts() const {
                          dimension == 3 ? format(", %g", at[2]).c_str() : "");
       }
     }
-  FAIL_IF_ANY(space_.comm(), PETSC_ERR_USER_INPUT, problem);
+  RAISE_IF_ANY(space_.comm(), PETSC_ERR_USER_INPUT, problem);
 }
 
 // A rigid motion is free if it vanishes on all prescribed unknowns, that is, if the motions' Gram matrix is singular.
@@ -139,7 +141,8 @@ std::vector<double> Conditions::reactions(Vec gradient) const {
 std::size_t Conditions::drivingReaction() const {
   std::vector<double> speeds;
   for (const ConditionSettings &condition : settings_)
-    for (int axis = 0; axis < space_.dimension(); ++axis) speeds.push_back(std::abs(condition.displacement[axis].value_or(0)));
+    for (int axis = 0; axis < space_.dimension(); ++axis)
+      speeds.push_back(std::abs(condition.displacement[axis].value_or(0)));
   return std::max_element(speeds.begin(), speeds.end()) - speeds.begin();
 }
 

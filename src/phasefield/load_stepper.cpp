@@ -52,10 +52,12 @@ PetscErrorCode LoadStepper::convergenceTest(Tao tao, void *self) {
       criticality = stepper.criticality(stepper.x_, gradient);
     }
     if (iterations == 0) stepper.firstCriticality_ = criticality;
-    if (criticality <= stepper.tolerance()) TRY(TaoSetConvergedReason(tao, TAO_CONVERGED_GATOL));
+    if (criticality <= stepper.tolerance())
+      TRY(TaoSetConvergedReason(tao, TAO_CONVERGED_GATOL));
     else if (criticality <= stepper.relativeGoal_ * stepper.firstCriticality_)
       TRY(TaoSetConvergedReason(tao, TAO_CONVERGED_GTTOL));
-    else if (iterations >= limit) TRY(TaoSetConvergedReason(tao, TAO_DIVERGED_MAXITS));
+    else if (iterations >= limit)
+      TRY(TaoSetConvergedReason(tao, TAO_DIVERGED_MAXITS));
   });
 }
 

@@ -28,9 +28,9 @@ PetscErrorCode reportError(MPI_Comm comm, int line, const char *function, const 
     MPI_Comm_size(comm, &size);
     MPI_Comm_size(MPI_COMM_WORLD, &worldSize);
     state.onAllRanks = size == worldSize;
-    state.traceback = code != PETSC_ERR_USER_INPUT && code != PETSC_ERR_NOT_CONVERGED && code != PETSC_ERR_ARG_OUTOFRANGE &&
-                      code != PETSC_ERR_ARG_UNKNOWN_TYPE && code != PETSC_ERR_ARG_INCOMP && code != PETSC_ERR_SUP_SYS &&
-                      code != PETSC_ERR_ARG_WRONGSTATE;
+    state.traceback = code != PETSC_ERR_USER_INPUT && code != PETSC_ERR_NOT_CONVERGED &&
+                      code != PETSC_ERR_ARG_OUTOFRANGE && code != PETSC_ERR_ARG_UNKNOWN_TYPE &&
+                      code != PETSC_ERR_ARG_INCOMP && code != PETSC_ERR_SUP_SYS && code != PETSC_ERR_ARG_WRONGSTATE;
     if (!state.traceback && rank == 0) std::fprintf(stderr, "phasefield: %s\n", message);
   }
   return state.traceback ? PetscTraceBackErrorHandler(comm, line, function, file, code, type, message, nullptr) : code;
@@ -72,8 +72,10 @@ int main(int argc, char **argv) {
   int status = 1;
   (void)guarded([&] {
     CommandLine commandLine(MPI_COMM_WORLD, argc, argv);
-    if (commandLine.problem().empty()) status = runWithPetsc(commandLine);
-    else if (rankOf(MPI_COMM_WORLD) == 0) std::fprintf(stderr, "phasefield: %s\n", commandLine.problem().c_str());
+    if (commandLine.problem().empty())
+      status = runWithPetsc(commandLine);
+    else if (rankOf(MPI_COMM_WORLD) == 0)
+      std::fprintf(stderr, "phasefield: %s\n", commandLine.problem().c_str());
   });
   MPI_Finalize();
   return status;

@@ -17,10 +17,11 @@ void say(MPI_Comm comm, const std::string &line) {
 
 void introduce(MPI_Comm comm, Problem &problem) {
   const Discretisation &space = problem.space();
-  say(comm, format("%dD, %.0f cells, %" PetscInt_FMT " unknowns, %zu mesh levels, %d ranks, length scale %g, assembly: %s",
-                   space.dimension(), sumOver(comm, static_cast<double>(space.cells())),
-                   space.nodes().total() * space.blockSize(), problem.levels(), sizeOf(comm), problem.law().lengthScale,
-                   problem.assembler().description().c_str()));
+  say(comm,
+      format("%dD, %.0f cells, %" PetscInt_FMT " unknowns, %zu mesh levels, %d ranks, length scale %g, assembly: %s",
+             space.dimension(), sumOver(comm, static_cast<double>(space.cells())),
+             space.nodes().total() * space.blockSize(), problem.levels(), sizeOf(comm), problem.law().lengthScale,
+             problem.assembler().description().c_str()));
 }
 
 void startFolder(MPI_Comm comm, const std::filesystem::path &folder, const std::string &optionsRecord,
@@ -28,9 +29,10 @@ void startFolder(MPI_Comm comm, const std::filesystem::path &folder, const std::
   std::filesystem::path shelf;
   onFirstRank(comm, [&] {
     shelf = prepareFolder(folder);
-    replaceFile(folder / "run.opts", format("# taormtr %s with PETSc %d.%d.%d on %d ranks\n", TAORMTR_VERSION,
-                                            PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR, sizeOf(comm)) +
-                                         optionsRecord);
+    replaceFile(folder / "run.opts",
+                format("# taormtr %s with PETSc %d.%d.%d on %d ranks\n", TAORMTR_VERSION, PETSC_VERSION_MAJOR,
+                       PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR, sizeOf(comm)) +
+                    optionsRecord);
     appendToFile(folder / "history.csv", historyHeader(reactions));
   });
   if (!shelf.empty()) say(PETSC_COMM_SELF, "Moved the results of an earlier run to " + shelf.string());
@@ -72,12 +74,14 @@ void simulate(MPI_Comm comm, const Settings &settings, const std::string &option
             folder.c_str());
     if (fields && (step % interval == 0 || step == steps)) fields->write(step, result.load, stepper.solution());
     const double left = (MPI_Wtime() - setUpEnd) * static_cast<double>(steps - step) / static_cast<double>(step);
-    say(comm, format("step %3zu/%zu  load %10.4e  %s %11.4e  max damage %.4f  %3d iterations  %6.2f s  about %.0f s left",
-                     step, steps, result.load, reactions[shown].c_str(), result.reactions[shown], result.largestDamage,
-                     static_cast<int>(result.iterations), result.seconds, left));
+    say(comm,
+        format("step %3zu/%zu  load %10.4e  %s %11.4e  max damage %.4f  %3d iterations  %6.2f s  about %.0f s left",
+               step, steps, result.load, reactions[shown].c_str(), result.reactions[shown], result.largestDamage,
+               static_cast<int>(result.iterations), result.seconds, left));
   }
-  say(comm, format("Done: %" PetscInt_FMT " iterations, %.2f s (%.2f s of set-up), peak memory %.0f MB. Results are in %s",
-                   iterations, MPI_Wtime() - start, setUpEnd - start, peakMegabytes(comm), folder.c_str()));
+  say(comm,
+      format("Done: %" PetscInt_FMT " iterations, %.2f s (%.2f s of set-up), peak memory %.0f MB. Results are in %s",
+             iterations, MPI_Wtime() - start, setUpEnd - start, peakMegabytes(comm), folder.c_str()));
 }
 
 } // namespace phasefield

@@ -71,26 +71,12 @@ BlockAssembly::BlockAssembly(const Partition &nodes, int blockSize, const Sparse
     merged.endDistinctRow();
     sharedRows_.push_back(row);
   }
-  createMatrix(merged, blockSize);
+  matrix_ = BlockMatrix(createBlockMatrix(nodes.comm(), merged, blockSize), blockSize);
 
   for (PetscInt k = 0; k < inboxSize; ++k) incomingSlots_.push_back(slot(incomingRows.columns[k], incomingColumns[k]));
   exchange_ = Halo(nodes.comm(), inboxSize, places, blockSize * blockSize);
   outgoing_.resize(places.size() * blockLength());
   incoming_.resize(inboxSize * blockLength());
-}
-
-void BlockAssembly::createMatrix(const SparseRows &ownedRows, int blockSize) {
-  Owned<Mat> matrix;
-  const PetscInt size = nodes_.owned() * blockSize;
-  const PetscInt *starts = ownedRows.starts.data(), *columns = ownedRows.columns.data();
-  TRY(MatCreate(nodes_.comm(), matrix.put()));
-  TRY(MatSetSizes(matrix, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
-  TRY(MatSetType(matrix, blockSize == 1 ? MATAIJ : MATBAIJ));
-  TRY(MatSeqAIJSetPreallocationCSR(matrix, starts, columns, nullptr));
-  TRY(MatMPIAIJSetPreallocationCSR(matrix, starts, columns, nullptr));
-  TRY(MatSeqBAIJSetPreallocationCSR(matrix, blockSize, starts, columns, nullptr));
-  TRY(MatMPIBAIJSetPreallocationCSR(matrix, blockSize, starts, columns, nullptr));
-  matrix_ = BlockMatrix(matrix, blockSize);
 }
 
 PetscInt BlockAssembly::slot(PetscInt patternRow, PetscInt globalColumn) const {

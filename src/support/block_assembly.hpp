@@ -27,7 +27,6 @@ public:
   void finish();
 
 private:
-  void createMatrix(const SparseRows &ownedRows, int blockSize);
   std::size_t blockLength() const { return static_cast<std::size_t>(matrix_.blockSize()) * matrix_.blockSize(); }
 
   Partition nodes_;

@@ -32,16 +32,42 @@ BlockRows storageOf(Mat sequential) {
   return storage;
 }
 
+// MatConvert() preallocates too little when the rows of a block differ in their pattern.
+Owned<Mat> inBlocks(Mat scalar, int blockSize) {
+  PetscInt first = 0, end = 0;
+  TRY(MatGetOwnershipRange(scalar, &first, &end));
+  const auto forRows = [&](auto &&visit) {
+    for (PetscInt row = first; row < end; ++row) {
+      PetscInt count = 0;
+      const PetscInt *columns = nullptr;
+      const PetscScalar *values = nullptr;
+      TRY(MatGetRow(scalar, row, &count, &columns, &values));
+      visit(row, count, columns, values);
+      TRY(MatRestoreRow(scalar, row, &count, &columns, &values));
+    }
+  };
+  SparseRows pattern;
+  forRows([&](PetscInt row, PetscInt count, const PetscInt *columns, const PetscScalar *) {
+    for (PetscInt k = 0; k < count; ++k) pattern.columns.push_back(columns[k] / blockSize);
+    if (row % blockSize == blockSize - 1) pattern.endDistinctRow();
+  });
+  Owned<Mat> blocked = createBlockMatrix(commOf(scalar), pattern, blockSize);
+  forRows([&](PetscInt row, PetscInt count, const PetscInt *columns, const PetscScalar *values) {
+    TRY(MatSetValues(blocked, 1, &row, count, columns, values, INSERT_VALUES));
+  });
+  TRY(MatAssemblyBegin(blocked, MAT_FINAL_ASSEMBLY));
+  TRY(MatAssemblyEnd(blocked, MAT_FINAL_ASSEMBLY));
+  return blocked;
+}
+
 Owned<Mat> converted(Mat matrix, int blockSize) {
   Owned<Mat> scalar = share(matrix);
   const bool parallel = sizeOf(commOf(matrix)) > 1;
   if (!hasType(matrix, MATSEQAIJ) && !hasType(matrix, MATMPIAIJ))
-    TRY(MatConvert(matrix, parallel || hasType(matrix, MATMPIBAIJ) || hasType(matrix, MATMPISBAIJ) ? MATMPIAIJ : MATSEQAIJ,
+    TRY(MatConvert(matrix,
+                   parallel || hasType(matrix, MATMPIBAIJ) || hasType(matrix, MATMPISBAIJ) ? MATMPIAIJ : MATSEQAIJ,
                    MAT_INITIAL_MATRIX, scalar.put()));
-  if (blockSize == 1) return scalar;
-  Owned<Mat> blocked;
-  TRY(MatConvert(scalar, hasType(scalar.get(), MATMPIAIJ) ? MATMPIBAIJ : MATSEQBAIJ, MAT_INITIAL_MATRIX, blocked.put()));
-  return blocked;
+  return blockSize == 1 ? scalar : inBlocks(scalar, blockSize);
 }
 
 std::uint64_t extendHash(std::uint64_t hash, const PetscInt *indices, std::size_t count) {
@@ -50,6 +76,19 @@ std::uint64_t extendHash(std::uint64_t hash, const PetscInt *indices, std::size_
 }
 
 } // namespace
+
+Owned<Mat> createBlockMatrix(MPI_Comm comm, const SparseRows &pattern, int blockSize) {
+  Owned<Mat> matrix;
+  const PetscInt size = pattern.rows() * blockSize, *starts = pattern.starts.data(), *columns = pattern.columns.data();
+  TRY(MatCreate(comm, matrix.put()));
+  TRY(MatSetSizes(matrix, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
+  TRY(MatSetType(matrix, blockSize == 1 ? MATAIJ : MATBAIJ));
+  TRY(MatSeqAIJSetPreallocationCSR(matrix, starts, columns, nullptr));
+  TRY(MatMPIAIJSetPreallocationCSR(matrix, starts, columns, nullptr));
+  TRY(MatSeqBAIJSetPreallocationCSR(matrix, blockSize, starts, columns, nullptr));
+  TRY(MatMPIBAIJSetPreallocationCSR(matrix, blockSize, starts, columns, nullptr));
+  return matrix;
+}
 
 int BlockMatrix::storedBlockSize(Mat matrix) {
   if (hasType(matrix, MATSEQAIJ) || hasType(matrix, MATMPIAIJ)) return 1;
@@ -61,8 +100,6 @@ int BlockMatrix::storedBlockSize(Mat matrix) {
 BlockMatrix::BlockMatrix(Mat matrix, int blockSize)
     : matrix_(storedBlockSize(matrix) == blockSize ? share(matrix) : converted(matrix, blockSize)),
       blockSize_(blockSize) {
-  REQUIRE(storedBlockSize(matrix_) == blockSize, comm(), PETSC_ERR_ARG_INCOMP,
-          "The matrix cannot be stored in blocks of size %d", blockSize);
   TRY(MatGetLocalSize(matrix_, &rows_, nullptr));
   rows_ /= blockSize;
   Mat own = matrix_, remote = nullptr;

@@ -1,7 +1,7 @@
 // Direct access to the storage of a square AIJ or BAIJ matrix.
 #pragma once
 
-#include "support/parallel.hpp"
+#include "support/sparse_rows.hpp"
 
 #include <petscmat.h>
 
@@ -46,6 +46,9 @@ private:
   mutable std::uint64_t patternHash_ = 0;
 };
 
+// Collective. A square matrix of zeros: AIJ for blocks of size 1, and BAIJ otherwise.
+Owned<Mat> createBlockMatrix(MPI_Comm comm, const SparseRows &pattern, int blockSize);
+
 // Tells whoever keeps index data for a matrix when to build it again.
 class PatternWatch {
 public:
@@ -65,11 +68,16 @@ constexpr int largestBlockSize = 4;
 template <class Body>
 void withBlockSize(int blockSize, Body &&body) {
   switch (blockSize) {
-  case 1: return body(std::integral_constant<int, 1>());
-  case 2: return body(std::integral_constant<int, 2>());
-  case 3: return body(std::integral_constant<int, 3>());
-  case 4: return body(std::integral_constant<int, 4>());
-  default: FAIL(PETSC_COMM_SELF, PETSC_ERR_PLIB, "No kernel for blocks of size %d", blockSize);
+  case 1:
+    return body(std::integral_constant<int, 1>());
+  case 2:
+    return body(std::integral_constant<int, 2>());
+  case 3:
+    return body(std::integral_constant<int, 3>());
+  case 4:
+    return body(std::integral_constant<int, 4>());
+  default:
+    RAISE(PETSC_COMM_SELF, PETSC_ERR_PLIB, "No kernel for blocks of size %d", blockSize);
   }
 }
 

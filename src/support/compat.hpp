@@ -72,8 +72,7 @@ inline bool hasHessian(Tao tao) {
 }
 
 inline bool hasGeneralConstraints(Tao tao) {
-  return tao->ops->computeequalityconstraints || tao->ops->computeinequalityconstraints ||
-         tao->ops->computeconstraints;
+  return tao->ops->computeequalityconstraints || tao->ops->computeinequalityconstraints || tao->ops->computeconstraints;
 }
 
 // Returns true if there is an update routine, which may have changed the objective.

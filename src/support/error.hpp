@@ -53,17 +53,17 @@ PetscErrorCode guarded(Body &&body) noexcept {
     if (PetscUnlikely(code_)) ::taormtr::propagate(code_, HERE);                                                       \
   } while (false)
 
-#define FAIL(comm, code, ...) ::taormtr::raise(comm, code, ::taormtr::format(__VA_ARGS__), HERE)
+#define RAISE(comm, code, ...) ::taormtr::raise(comm, code, ::taormtr::format(__VA_ARGS__), HERE)
 
 #define REQUIRE(condition, comm, code, ...)                                                                            \
   do {                                                                                                                 \
-    if (PetscUnlikely(!(condition))) FAIL(comm, code, __VA_ARGS__);                                                    \
+    if (PetscUnlikely(!(condition))) RAISE(comm, code, __VA_ARGS__);                                                   \
   } while (false)
 
 #define TRY_MPI(...) REQUIRE((__VA_ARGS__) == MPI_SUCCESS, PETSC_COMM_SELF, PETSC_ERR_MPI, "An MPI call failed")
 
 // Collective. Fails on every rank if any rank's message is not empty.
-#define FAIL_IF_ANY(comm, code, localMessage)                                                                          \
+#define RAISE_IF_ANY(comm, code, localMessage)                                                                         \
   do {                                                                                                                 \
     const std::string message_ = ::taormtr::firstMessage(comm, localMessage);                                          \
     if (!message_.empty()) ::taormtr::raise(comm, code, message_, HERE);                                               \

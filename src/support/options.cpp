@@ -38,13 +38,14 @@ void Options::read(MPI_Comm comm, const std::string &prefix, const std::string &
 
 void Options::heading(const char *title) {
   const auto items = itemsFrom(items_);
-  if (items->printhelp && items->count == 1 && !items->alreadyprinted) TRY(PetscHelpPrintf(items->comm, "  %s\n", title));
+  if (items->printhelp && items->count == 1 && !items->alreadyprinted)
+    TRY(PetscHelpPrintf(items->comm, "  %s\n", title));
 }
 
 void Options::reject(const std::string &name, const std::string &text, const std::string &expected) const {
   const auto items = itemsFrom(items_);
-  FAIL(items->comm, PETSC_ERR_ARG_OUTOFRANGE, "-%s%s needs %s, not '%s'", items->prefix ? items->prefix : "",
-       name.c_str() + 1, expected.c_str(), text.c_str());
+  RAISE(items->comm, PETSC_ERR_ARG_OUTOFRANGE, "-%s%s needs %s, not '%s'", items->prefix ? items->prefix : "",
+        name.c_str() + 1, expected.c_str(), text.c_str());
 }
 
 bool Options::lookUp(const std::string &name, const std::string &help, std::string &value) {

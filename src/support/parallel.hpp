@@ -29,9 +29,12 @@ std::array<double, sizeof...(Values)> sumsOver(MPI_Comm comm, Values... values) 
 
 template <class T>
 MPI_Datatype mpiType() {
-  if constexpr (std::is_same_v<T, double>) return MPI_DOUBLE;
-  else if constexpr (std::is_same_v<T, float>) return MPI_FLOAT;
-  else if constexpr (std::is_same_v<T, std::uint8_t>) return MPI_UNSIGNED_CHAR;
+  if constexpr (std::is_same_v<T, double>)
+    return MPI_DOUBLE;
+  else if constexpr (std::is_same_v<T, float>)
+    return MPI_FLOAT;
+  else if constexpr (std::is_same_v<T, std::uint8_t>)
+    return MPI_UNSIGNED_CHAR;
   else {
     static_assert(std::is_same_v<T, PetscInt>);
     return MPIU_INT;

@@ -84,7 +84,8 @@ std::vector<PetscInt> localize(const Partition &partition, std::vector<PetscInt>
   std::sort(ghosts.begin(), ghosts.end());
   ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
   for (PetscInt &index : indices) {
-    if (partition.owns(index)) index -= partition.first();
+    if (partition.owns(index))
+      index -= partition.first();
     else
       index = partition.owned() +
               static_cast<PetscInt>(std::lower_bound(ghosts.begin(), ghosts.end(), index) - ghosts.begin());

@@ -5,6 +5,8 @@
 
 #include "phasefield/physics/density.hpp"
 
+#include <utility>
+
 namespace phasefield {
 namespace {
 
@@ -62,18 +64,18 @@ struct Batch {
 
   ALWAYS_INLINE Batch(const CellLoop &loop, std::size_t first)
       : count(loop.cells - first < lanes ? static_cast<int>(loop.cells - first) : lanes) {
-    for (int lane = 0; lane < lanes; ++lane) nodes[lane] = loop.cellNodes + (first + (lane < count ? lane : count - 1)) * N;
+    for (int lane = 0; lane < lanes; ++lane)
+      nodes[lane] = loop.cellNodes + (first + (lane < count ? lane : count - 1)) * N;
     for (int a = 0; a < N; ++a) {
-      Lanes where[D] = {}, what[B] = {};
-#pragma GCC unroll 8
-      for (int lane = 0; lane < lanes; ++lane) {
-        const std::size_t node = nodes[lane][a];
-        for (int i = 0; i < D; ++i) where[i][lane] = loop.coordinates[node * D + i];
-        for (int i = 0; i < B; ++i) what[i][lane] = loop.unknowns[node * B + i];
-      }
-      for (int i = 0; i < D; ++i) position[a][i] = where[i];
-      for (int i = 0; i < B; ++i) value[a][i] = what[i];
+      for (int i = 0; i < D; ++i)
+        position[a][i] = gather(loop.coordinates + i, D, a, std::make_index_sequence<lanes>());
+      for (int i = 0; i < B; ++i) value[a][i] = gather(loop.unknowns + i, B, a, std::make_index_sequence<lanes>());
     }
+  }
+
+  template <std::size_t... Lane>
+  ALWAYS_INLINE Lanes gather(const double *values, std::size_t stride, int corner, std::index_sequence<Lane...>) const {
+    return Lanes{values[nodes[Lane][corner] * stride]...};
   }
 
   // Sets the basis functions' gradients at a point, and returns the point's volume.
@@ -85,7 +87,8 @@ struct Batch {
         for (int r = 0; r < D; ++r) jacobian[i][r] += position[a][i] * derivatives[a * D + r];
     for (int i = 0; i < D; ++i)
       for (int r = 0; r < D; ++r) {
-        if constexpr (D == 2) cofactor[i][r] = i == r ? jacobian[1 - i][1 - r] : -jacobian[1 - i][1 - r];
+        if constexpr (D == 2)
+          cofactor[i][r] = i == r ? jacobian[1 - i][1 - r] : -jacobian[1 - i][1 - r];
         else
           cofactor[i][r] = jacobian[(i + 1) % 3][(r + 1) % 3] * jacobian[(i + 2) % 3][(r + 2) % 3] -
                            jacobian[(i + 1) % 3][(r + 2) % 3] * jacobian[(i + 2) % 3][(r + 1) % 3];
@@ -103,8 +106,8 @@ struct Batch {
   }
 
   template <bool Tangent>
-  ALWAYS_INLINE void evaluate(const CellLoop &loop, std::size_t point, const Lanes (&gradients)[N][D], Lanes (&slope)[D],
-                              Density<D, Lanes> &density) const {
+  ALWAYS_INLINE void evaluate(const CellLoop &loop, std::size_t point, const Lanes (&gradients)[N][D],
+                              Lanes (&slope)[D], Density<D, Lanes> &density) const {
     Lanes strain[V] = {}, damage{};
     for (int j = 0; j < D; ++j) slope[j] = Lanes{};
     for (int a = 0; a < N; ++a) {
@@ -175,7 +178,8 @@ ALWAYS_INLINE void scatter(const Lanes (&block)[Length], int count, const PetscI
   for (int lane = 0; lane < lanes; ++lane) {
     if (lane == count) break;
     double *target = blocks.at(slots[lane * slotsPerCell], Length);
-    for (int chunk = 0; chunk < chunks; ++chunk) reinterpret_cast<UnalignedLanes *>(target)[chunk] += transposed[chunk][lane];
+    for (int chunk = 0; chunk < chunks; ++chunk)
+      reinterpret_cast<UnalignedLanes *>(target)[chunk] += transposed[chunk][lane];
     for (int k = chunks * lanes; k < Length; ++k) target[k] += block[k][lane];
   }
 }
@@ -234,13 +238,17 @@ void addHessian(const CellLoop &loop, const PetscInt *slots, const taormtr::Bloc
 }
 
 void gradient(const CellLoop &loop, double *result, Energies &energies) {
-  if (loop.dimension == 2) (loop.nodesPerCell == 3 ? addGradient<2, 3> : addGradient<2, 4>)(loop, result, energies);
-  else (loop.nodesPerCell == 4 ? addGradient<3, 4> : addGradient<3, 8>)(loop, result, energies);
+  if (loop.dimension == 2)
+    (loop.nodesPerCell == 3 ? addGradient<2, 3> : addGradient<2, 4>)(loop, result, energies);
+  else
+    (loop.nodesPerCell == 4 ? addGradient<3, 4> : addGradient<3, 8>)(loop, result, energies);
 }
 
 void hessian(const CellLoop &loop, const PetscInt *slots, const taormtr::BlockSlots &blocks) {
-  if (loop.dimension == 2) (loop.nodesPerCell == 3 ? addHessian<2, 3> : addHessian<2, 4>)(loop, slots, blocks);
-  else (loop.nodesPerCell == 4 ? addHessian<3, 4> : addHessian<3, 8>)(loop, slots, blocks);
+  if (loop.dimension == 2)
+    (loop.nodesPerCell == 3 ? addHessian<2, 3> : addHessian<2, 4>)(loop, slots, blocks);
+  else
+    (loop.nodesPerCell == 4 ? addHessian<3, 4> : addHessian<3, 8>)(loop, slots, blocks);
 }
 
 } // namespace

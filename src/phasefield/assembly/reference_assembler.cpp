@@ -25,8 +25,10 @@ struct Point : Density<D, double> {
       slope[j] = gradients[D * D + j];
       for (int i = 0; i < D; ++i) strain[voigtIndex<D>(i, j)] += gradients[i * D + j];
     }
-    if (tangent) evaluateDensity<true>(law, strain, values[D], slope, *this);
-    else evaluateDensity<false>(law, strain, values[D], slope, *this);
+    if (tangent)
+      evaluateDensity<true>(law, strain, values[D], slope, *this);
+    else
+      evaluateDensity<false>(law, strain, values[D], slope, *this);
   }
 };
 

@@ -21,7 +21,8 @@ std::vector<std::string> wordsOf(const std::string &line, const std::string &pla
   std::vector<std::string> words;
   for (std::size_t at = 0; (at = line.find_first_not_of(" \t", at)) != std::string::npos && line[at] != '#';) {
     const bool quoted = line[at] == '"' || line[at] == '\'';
-    const std::size_t end = quoted ? line.find(line[at], at + 1) : std::min(line.find_first_of(" \t#", at), line.size());
+    const std::size_t end =
+        quoted ? line.find(line[at], at + 1) : std::min(line.find_first_of(" \t#", at), line.size());
     if (end == std::string::npos) throw InputError(place + " has a quote that is never closed");
     words.push_back(line.substr(at + quoted, end - at - quoted));
     at = end + quoted;
@@ -40,9 +41,10 @@ void expandFile(const std::string &path, int depth, std::vector<std::string> &re
     for (std::string &word : wordsOf(line, place)) {
       const std::string name = words.empty() ? "" : words.back();
       if (!isOptionName(word) && !isOptionName(name))
-        throw InputError(format("%s has '%s' where an option belongs. Options start with '-', lists have no spaces, and "
-                                "a value with spaces needs quotes",
-                                place.c_str(), word.c_str()));
+        throw InputError(
+            format("%s has '%s' where an option belongs. Options start with '-', lists have no spaces, and "
+                   "a value with spaces needs quotes",
+                   place.c_str(), word.c_str()));
       // An input that is not in the working folder may lie beside the file that names it.
       std::error_code ignored;
       const fs::path beside = fs::path(path).parent_path() / word;
@@ -56,9 +58,12 @@ void expandFile(const std::string &path, int depth, std::vector<std::string> &re
 
 void expand(const std::vector<std::string> &given, int depth, std::vector<std::string> &result) {
   for (std::size_t k = 0; k < given.size(); ++k) {
-    if (given[k] != "-options_file") result.push_back(given[k]);
-    else if (++k < given.size()) expandFile(given[k], depth, result);
-    else throw InputError("-options_file needs the name of a file");
+    if (given[k] != "-options_file")
+      result.push_back(given[k]);
+    else if (++k < given.size())
+      expandFile(given[k], depth, result);
+    else
+      throw InputError("-options_file needs the name of a file");
   }
 }
 
@@ -91,7 +96,7 @@ std::string CommandLine::asFile() const {
   std::string text;
   for (std::size_t k = 1; k < words_.size(); ++k) {
     const std::string &word = words_[k];
-    const std::string quote = word.find('"') != std::string::npos                              ? "'"
+    const std::string quote = word.find('"') != std::string::npos                                ? "'"
                               : word.empty() || word.find_first_of(" \t#'") != std::string::npos ? "\""
                                                                                                  : "";
     text.append(k == 1 ? "" : isOptionName(word) ? "\n" : " ").append(quote).append(word).append(quote);

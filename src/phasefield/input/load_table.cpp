@@ -30,9 +30,12 @@ std::vector<std::string> split(const std::string &line, char separator) {
   std::vector<std::string> cells(1);
   bool quoted = false;
   for (const char character : line) {
-    if (character == '"') quoted = !quoted;
-    else if (character != separator || quoted) cells.back() += character;
-    else if (separator != ' ' || !cells.back().empty()) cells.emplace_back();
+    if (character == '"')
+      quoted = !quoted;
+    else if (character != separator || quoted)
+      cells.back() += character;
+    else if (separator != ' ' || !cells.back().empty())
+      cells.emplace_back();
   }
   for (std::string &cell : cells) cell = trimmed(cell);
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
@@ -77,8 +80,9 @@ char separatorOf(const std::vector<Row> &rows, const std::string &header) {
   if (single && countsSteps(rows, ',')) {
     if (split(header, ',').size() == 2) return ',';
     if (rows.size() > 1 && header.empty())
-      throw InputError(format("line %d, '%s', may be one number or a step and a load; add a header, or use decimal points",
-                              rows[0].line, rows[0].text.c_str()));
+      throw InputError(
+          format("line %d, '%s', may be one number or a step and a load; add a header, or use decimal points",
+                 rows[0].line, rows[0].text.c_str()));
   }
   if (single) return ';';
   const bool commaAfterSpace = std::all_of(rows.begin(), rows.end(), [](const Row &row) {
@@ -107,8 +111,10 @@ std::vector<double> parse(const std::string &text) {
     ++lineNumber;
     const std::string whole = normalised(raw), line = trimmed(whole.substr(0, whole.find('#')));
     if (line.find_first_not_of(" \t,;|\"") == std::string::npos) continue;
-    if (rows.empty() && !looksNumeric(line)) header = line;
-    else rows.push_back({lineNumber, line, {}});
+    if (rows.empty() && !looksNumeric(line))
+      header = line;
+    else
+      rows.push_back({lineNumber, line, {}});
   }
   if (rows.empty()) throw InputError("it holds no numbers");
   const char separator = separatorOf(rows, header);
@@ -118,7 +124,9 @@ std::vector<double> parse(const std::string &text) {
   for (const Row &row : rows) {
     const bool complete = column < row.cells.size() && (row.cells.size() == rows[0].cells.size() || !header.empty());
     const std::optional<double> load = complete ? number(row.cells[column]) : std::nullopt;
-    if (!load) throw InputError(format("line %d, '%.60s', does not give a load as the rows above do", row.line, row.text.c_str()));
+    if (!load)
+      throw InputError(
+          format("line %d, '%.60s', does not give a load as the rows above do", row.line, row.text.c_str()));
     loads.push_back(*load);
   }
   return loads;

@@ -46,10 +46,12 @@ std::string readElasticity(Options &options, const OptionOrder &order, Law &law)
   const bool hasYoung = options.real("-pf_young", "Young's modulus", young, Range::above(0));
   const bool hasPoisson = options.real("-pf_poisson", "Poisson's ratio", poisson, Range::strictlyBetween(-1, 0.5));
   if (order.later({"-pf_young", "-pf_poisson"}, {"-pf_lambda", "-pf_mu"}) || !(hasLambda || hasMu)) {
-    if (!hasYoung || !hasPoisson) return "The material needs both -pf_lambda and -pf_mu, or both -pf_young and -pf_poisson";
+    if (!hasYoung || !hasPoisson)
+      return "The material needs both -pf_lambda and -pf_mu, or both -pf_young and -pf_poisson";
     law.mu = young / (2 * (1 + poisson));
     law.lambda = 2 * law.mu * poisson / (1 - 2 * poisson);
-  } else if (!hasLambda || !hasMu) return "The material needs both -pf_lambda and -pf_mu";
+  } else if (!hasLambda || !hasMu)
+    return "The material needs both -pf_lambda and -pf_mu";
   if (3 * law.lambda + 2 * law.mu <= 0) return "-pf_lambda must exceed -2/3 of -pf_mu, for a positive bulk modulus";
   return {};
 }
@@ -60,8 +62,8 @@ std::string readLaw(Options &options, const OptionOrder &order, Settings &settin
   std::string problem = readElasticity(options, order, law);
   const bool hasToughness = options.real("-pf_gc", "Critical energy release rate", law.toughness, Range::above(0));
   options.real("-pf_length_scale", "Width of the crack", law.lengthScale, Range::above(0));
-  options.real("-pf_length_scale_factor", "Default width, in longest edges of the finest mesh", settings.lengthScaleFactor,
-               Range::above(0));
+  options.real("-pf_length_scale_factor", "Default width, in longest edges of the finest mesh",
+               settings.lengthScaleFactor, Range::above(0));
   options.real("-pf_residual_stiffness", "Share of the stiffness that broken material keeps", law.residualStiffness,
                Range{0, 1});
   options.choice("-pf_model", "Crack density", {"at2", "at1"}, law.model);
@@ -77,11 +79,14 @@ ConditionSettings readCondition(Options &options, const OptionOrder &order, cons
   ConditionSettings condition{name, name, {}, {}, {}};
   options.text(on, "Name or number of the mesh group", condition.group);
   options.reals(box, "Or x0,x1,y0,y1[,z0,z1] around the nodes", condition.box);
-  if (!condition.box.empty() && !order.later({on.c_str()}, {box.c_str()})) condition.group.clear();
-  else condition.box.clear();
+  if (!condition.box.empty() && !order.later({on.c_str()}, {box.c_str()}))
+    condition.group.clear();
+  else
+    condition.box.clear();
   double value = 0;
   for (int axis = 0; axis < 3; ++axis)
-    if (options.real(prefix + "u" + "xyz"[axis], "Displacement per unit of load", value)) condition.displacement[axis] = value;
+    if (options.real(prefix + "u" + "xyz"[axis], "Displacement per unit of load", value))
+      condition.displacement[axis] = value;
   if (options.real(prefix + "damage", "Fixed damage", value, Range{0, 1})) condition.damage = value;
   return condition;
 }
@@ -122,8 +127,10 @@ std::string readLoading(Options &options, const OptionOrder &order, Loading &loa
 std::vector<double> loadsOf(MPI_Comm comm, const Loading &loading) {
   std::vector<double> loads;
   if (loading.table.empty())
-    for (PetscInt step = 1; step <= loading.steps; ++step) loads.push_back(static_cast<double>(step) * loading.increment);
-  else loads = readLoadTable(comm, loading.table);
+    for (PetscInt step = 1; step <= loading.steps; ++step)
+      loads.push_back(static_cast<double>(step) * loading.increment);
+  else
+    loads = readLoadTable(comm, loading.table);
   if (loading.steps > 0 && static_cast<std::size_t>(loading.steps) < loads.size()) loads.resize(loading.steps);
   return loads;
 }
@@ -158,9 +165,12 @@ Settings Settings::fromOptions(MPI_Comm comm, const std::vector<std::string> &op
   });
   if (helpRequested()) return settings;
   // A misspelt option explains a missing one better than the reverse.
-  const auto problem = std::find_if(problems.begin(), problems.end(), [](const std::string &text) { return !text.empty(); });
+  const auto problem =
+      std::find_if(problems.begin(), problems.end(), [](const std::string &text) { return !text.empty(); });
   const std::string unknown = unknownOptions(optionOrder);
-  const std::string message = problem == problems.end() ? unknown : unknown.empty() ? *problem : unknown + ". " + *problem;
+  const std::string message = problem == problems.end() ? unknown
+                              : unknown.empty()         ? *problem
+                                                        : unknown + ". " + *problem;
   REQUIRE(message.empty(), comm, PETSC_ERR_USER_INPUT, "%s", message.c_str());
   settings.loads = loadsOf(comm, loading);
   return settings;

@@ -10,8 +10,8 @@ namespace phasefield {
 
 struct ConditionSettings {
   std::string name;
-  std::string group;       // empty if the box alone selects
-  std::vector<double> box; // empty if the group alone selects
+  std::string group;                                 // empty if the box alone selects
+  std::vector<double> box;                           // empty if the group alone selects
   std::array<std::optional<double>, 3> displacement; // per unit of load
   std::optional<double> damage;
 };

@@ -17,7 +17,8 @@ const char *wideEncoding(const std::string &bytes) {
   const auto startsWith = [&](const std::string &mark) { return bytes.compare(0, mark.size(), mark) == 0; };
   if (startsWith("\xFF\xFE\0\0"s)) return "UTF-32LE";
   if (startsWith("\0\0\xFE\xFF"s)) return "UTF-32BE";
-  const bool evenZeros = bytes.size() >= 4 && !bytes[0] && !bytes[2], oddZeros = bytes.size() >= 4 && !bytes[1] && !bytes[3];
+  const bool evenZeros = bytes.size() >= 4 && !bytes[0] && !bytes[2],
+             oddZeros = bytes.size() >= 4 && !bytes[1] && !bytes[3];
   if (startsWith("\xFF\xFE") || (oddZeros && !evenZeros)) return "UTF-16LE";
   if (startsWith("\xFE\xFF") || (evenZeros && !oddZeros)) return "UTF-16BE";
   return nullptr;
@@ -40,7 +41,8 @@ bool convertToUtf8(std::string &bytes, const char *encoding) {
 
 std::string readFile(const std::string &path, const char *kind) {
   std::error_code ignored;
-  if (std::filesystem::is_directory(path, ignored)) throw InputError(format("The %s %s is a folder", kind, path.c_str()));
+  if (std::filesystem::is_directory(path, ignored))
+    throw InputError(format("The %s %s is a folder", kind, path.c_str()));
   const std::ifstream file(path, std::ios::binary);
   if (!file) throw InputError(format("Cannot open the %s %s: %s", kind, path.c_str(), std::strerror(errno)));
   std::ostringstream contents;

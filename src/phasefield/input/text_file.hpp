@@ -22,7 +22,7 @@ void onFirstRank(MPI_Comm comm, Body &&body) {
   } catch (const std::runtime_error &error) {
     problem = error.what();
   }
-  FAIL_IF_ANY(comm, PETSC_ERR_USER_INPUT, problem);
+  RAISE_IF_ANY(comm, PETSC_ERR_USER_INPUT, problem);
 }
 
 } // namespace phasefield

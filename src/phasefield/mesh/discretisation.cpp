@@ -139,7 +139,8 @@ double Discretisation::longestEdge() const {
   for (PetscInt edge = first; edge < end; ++edge) {
     const PetscInt *ends = nullptr;
     TRY(DMPlexGetCone(dm_, edge, &ends));
-    const double *a = position(nodeOfVertex_[ends[0] - firstVertex_]), *b = position(nodeOfVertex_[ends[1] - firstVertex_]);
+    const double *a = position(nodeOfVertex_[ends[0] - firstVertex_]),
+                 *b = position(nodeOfVertex_[ends[1] - firstVertex_]);
     double squared = 0;
     for (int axis = 0; axis < dimension_; ++axis) squared += (a[axis] - b[axis]) * (a[axis] - b[axis]);
     longest = std::max(longest, squared);

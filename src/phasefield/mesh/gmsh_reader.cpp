@@ -19,10 +19,9 @@ struct ElementType {
 };
 
 ElementType elementType(int code) {
-  static const std::map<int, ElementType> linear{{15, {0, 1, "points"}},     {1, {1, 2, "lines"}},
-                                                 {2, {2, 3, "triangles"}},   {3, {2, 4, "quadrilaterals"}},
-                                                 {4, {3, 4, "tetrahedra"}},  {5, {3, 8, "hexahedra"}},
-                                                 {6, {3, 6, "prisms"}},      {7, {3, 5, "pyramids"}}};
+  static const std::map<int, ElementType> linear{
+      {15, {0, 1, "points"}},    {1, {1, 2, "lines"}},     {2, {2, 3, "triangles"}}, {3, {2, 4, "quadrilaterals"}},
+      {4, {3, 4, "tetrahedra"}}, {5, {3, 8, "hexahedra"}}, {6, {3, 6, "prisms"}},    {7, {3, 5, "pyramids"}}};
   if (const auto found = linear.find(code); found != linear.end()) return found->second;
   if (code >= 8 && code <= 19)
     throw InputError(format("it has second-order elements (Gmsh type %d); mesh it with -order 1", code));
@@ -105,13 +104,20 @@ public:
       if (section[0] != '$' || (!major_ && section != "$MeshFormat" && section != "$Comments"))
         throw InputError(major_ ? "it has text between its sections" : "it is no Gmsh file: it lacks $MeshFormat");
       bool known = true;
-      if (section == "$MeshFormat") readFormat();
-      else if (section == "$PhysicalNames") readNames();
-      else if (section == "$Entities") readEntities();
-      else if (section == "$Nodes") major_ == 2 ? readNodes2() : readNodes4();
-      else if (section == "$Elements") major_ == 2 ? readElements2() : readElements4();
-      else if (section == "$PartitionedEntities") throw InputError("it is partitioned; save it in one piece");
-      else known = false;
+      if (section == "$MeshFormat")
+        readFormat();
+      else if (section == "$PhysicalNames")
+        readNames();
+      else if (section == "$Entities")
+        readEntities();
+      else if (section == "$Nodes")
+        major_ == 2 ? readNodes2() : readNodes4();
+      else if (section == "$Elements")
+        major_ == 2 ? readElements2() : readElements4();
+      else if (section == "$PartitionedEntities")
+        throw InputError("it is partitioned; save it in one piece");
+      else
+        known = false;
       in_.endSection(!known);
     }
     return finish();

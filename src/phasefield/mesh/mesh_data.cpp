@@ -34,12 +34,13 @@ void orient(const MeshData &mesh, Element &cell) {
   const std::vector<double> volumes = cornerVolumes(mesh, cell);
   const auto [least, most] = std::minmax_element(volumes.begin(), volumes.end());
   const double size = std::max(-*least, *most), straight = 1e-9 * size; // a corner may be a straight angle
-  if (!(size > 0) || (*least < -straight && *most > straight)) {
+  if (!(size > 0) || (*least<-straight && * most> straight)) {
     const std::array<double, 3> &at = mesh.nodes[cell[0]];
     throw InputError(taormtr::format("The cell at (%g, %g, %g) is flat, twisted or not convex", at[0], at[1], at[2]));
   }
   if (*most > straight) return;
-  if (static_cast<int>(cell.size()) == mesh.dimension + 1) std::swap(cell[0], cell[1]);
+  if (static_cast<int>(cell.size()) == mesh.dimension + 1)
+    std::swap(cell[0], cell[1]);
   else
     for (std::size_t face = 0; face < cell.size(); face += 4) std::swap(cell[face + 1], cell[face + 3]);
 }

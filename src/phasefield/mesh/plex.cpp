@@ -56,15 +56,17 @@ void labelElement(DM dm, DMLabel label, const Element &element, PetscInt firstVe
 void requireRoom(MPI_Comm comm, const MeshData &mesh, PetscInt refinements) {
   const double growth = std::pow(2.0, mesh.dimension * static_cast<double>(refinements));
   const double cellsPerNode = mesh.cells[0].size() == 3 ? 2 : mesh.dimension == 3 && mesh.cells[0].size() == 4 ? 6 : 1;
-  const double nodes = std::max(static_cast<double>(mesh.nodes.size()), growth * static_cast<double>(mesh.cells.size()) / cellsPerNode);
+  const double nodes =
+      std::max(static_cast<double>(mesh.nodes.size()), growth * static_cast<double>(mesh.cells.size()) / cellsPerNode);
   const double unknowns = nodes * (mesh.dimension + 1), ranks = sizeOf(comm);
   // PETSc indexes the entries of a rank's part of the matrix by PetscInt.
   const double entries = unknowns * (mesh.dimension + 1) * std::pow(3.0, mesh.dimension);
   const auto largestIndex = static_cast<double>(std::numeric_limits<PetscInt>::max());
   if (unknowns > largestIndex || entries / ranks > largestIndex)
-    throw InputError(format("%d refinements give about %.2g unknowns and %.2g matrix entries on each rank, but PetscInt "
-                            "ends at %.0f. Use fewer refinements, more ranks, or a PETSc with 64-bit indices",
-                            static_cast<int>(refinements), unknowns, entries / ranks, largestIndex));
+    throw InputError(
+        format("%d refinements give about %.2g unknowns and %.2g matrix entries on each rank, but PetscInt "
+               "ends at %.0f. Use fewer refinements, more ranks, or a PETSc with 64-bit indices",
+               static_cast<int>(refinements), unknowns, entries / ranks, largestIndex));
   const double bytes = 20 * entries / ranks;
   const double memory = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   if (bytes > memory)
@@ -76,7 +78,8 @@ void requireRoom(MPI_Comm comm, const MeshData &mesh, PetscInt refinements) {
 // The whole mesh starts on the first rank.
 Owned<DM> createPlex(MPI_Comm comm, const MeshData &mesh) {
   const auto dimension = static_cast<PetscInt>(maxOver(comm, mesh.dimension));
-  const auto corners = static_cast<PetscInt>(maxOver(comm, mesh.cells.empty() ? 0 : static_cast<double>(mesh.cells[0].size())));
+  const auto corners =
+      static_cast<PetscInt>(maxOver(comm, mesh.cells.empty() ? 0 : static_cast<double>(mesh.cells[0].size())));
   std::vector<PetscInt> cells;
   for (const Element &cell : mesh.cells) {
     cells.insert(cells.end(), cell.begin(), cell.end());

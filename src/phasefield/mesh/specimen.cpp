@@ -25,15 +25,17 @@ void check(const Specimen &specimen) {
   if (specimen.notch == 0) return;
   const double notchCells = specimen.notch / specimen.size[0] * specimen.cells[0];
   if (notchCells > specimen.cells[0] - 0.5 || std::abs(notchCells - std::round(notchCells)) > 1e-6)
-    throw InputError(taormtr::format("-pf_specimen_notch must be less than the width, and a multiple of the cell width %g",
-                                     specimen.size[0] / specimen.cells[0]));
+    throw InputError(
+        taormtr::format("-pf_specimen_notch must be less than the width, and a multiple of the cell width %g",
+                        specimen.size[0] / specimen.cells[0]));
   if (std::fmod(specimen.cells[1], 2) != 0)
     throw InputError("A notch needs an even number of cells along y in -pf_specimen_cells");
 }
 
 // The corners of a unit cell, as bit patterns zyx, that make up each of its pieces.
 std::vector<Element> pieces(int dimension, bool simplices) {
-  if (dimension == 2) return simplices ? std::vector<Element>{{0, 1, 3}, {0, 3, 2}} : std::vector<Element>{{0, 1, 3, 2}};
+  if (dimension == 2)
+    return simplices ? std::vector<Element>{{0, 1, 3}, {0, 3, 2}} : std::vector<Element>{{0, 1, 3, 2}};
   if (!simplices) return {{0, 1, 3, 2, 4, 5, 7, 6}};
   return {{0, 1, 3, 7}, {0, 1, 5, 7}, {0, 2, 3, 7}, {0, 2, 6, 7}, {0, 4, 5, 7}, {0, 4, 6, 7}};
 }

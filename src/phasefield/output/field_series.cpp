@@ -23,9 +23,9 @@ std::vector<T> gatherOnFirstRank(MPI_Comm comm, const T *values, std::size_t cou
 template <class T>
 std::string dataArray(const char *name, int components, const std::vector<T> &values, std::string &data) {
   const char *kind = std::is_floating_point_v<T> ? "Float" : std::is_signed_v<T> ? "Int" : "UInt";
-  const std::string element = format(
-      "<DataArray type=\"%s%zu\" Name=\"%s\" NumberOfComponents=\"%d\" format=\"appended\" offset=\"%zu\"/>\n", kind,
-      8 * sizeof(T), name, components, data.size());
+  const std::string element =
+      format("<DataArray type=\"%s%zu\" Name=\"%s\" NumberOfComponents=\"%d\" format=\"appended\" offset=\"%zu\"/>\n",
+             kind, 8 * sizeof(T), name, components, data.size());
   const std::uint64_t bytes = values.size() * sizeof(T);
   data.append(reinterpret_cast<const char *>(&bytes), sizeof bytes);
   data.append(reinterpret_cast<const char *>(values.data()), bytes);
@@ -58,7 +58,9 @@ FieldSeries::FieldSeries(const Discretisation &space, std::filesystem::path fold
   std::vector<PetscInt> ends(cells_);
   for (std::size_t cell = 0; cell < cells_; ++cell) ends[cell] = static_cast<PetscInt>((cell + 1) * corners);
   const std::uint8_t triangle = 5, quadrilateral = 9, tetrahedron = 10, hexahedron = 12;
-  const std::uint8_t type = dimension == 2 ? (corners == 3 ? triangle : quadrilateral) : corners == 4 ? tetrahedron : hexahedron;
+  const std::uint8_t type = dimension == 2 ? (corners == 3 ? triangle : quadrilateral)
+                            : corners == 4 ? tetrahedron
+                                           : hexahedron;
 
   meshXml_ = "<Points>\n" + dataArray("position", 3, extract(positions, dimension, 0, dimension, 3), meshData_);
   meshXml_ += "</Points>\n<Cells>\n" + dataArray("connectivity", 1, connectivity, meshData_);
@@ -88,7 +90,8 @@ void FieldSeries::write(std::size_t step, double load, Vec x) {
     // The step serves as the time, because the load may turn back.
     index_ += format("<DataSet timestep=\"%zu\" part=\"0\" file=\"%s\"/>\n", step, name.c_str());
     replaceFile(folder_ / "fields.pvd", "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n"
-                                        "<Collection>\n" + index_ + "</Collection>\n</VTKFile>\n");
+                                        "<Collection>\n" +
+                                            index_ + "</Collection>\n</VTKFile>\n");
   });
 }
 

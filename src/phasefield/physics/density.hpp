@@ -80,7 +80,8 @@ ALWAYS_INLINE void spectralSplit(T lambda, T mu, const T (&strain)[voigtSize<D>]
     for (int j = i + 1; j < D; ++j) {
       const T a = frame.values[i], b = frame.values[j], one = constant<T>(1);
       const T sum = absolute(a) + absolute(b), weighted = (a > 0 ? g * a : -a) + (b > 0 ? g * b : -b);
-      result.addStiffness(4 * mu * ((sum > 0 ? weighted : one) / (sum > 0 ? sum : one)), frame.dyads[voigtIndex<D>(i, j)]);
+      result.addStiffness(4 * mu * ((sum > 0 ? weighted : one) / (sum > 0 ? sum : one)),
+                          frame.dyads[voigtIndex<D>(i, j)]);
     }
 }
 
@@ -138,16 +139,23 @@ ALWAYS_INLINE void evaluateDensity(const Law &law, const T (&strain)[voigtSize<D
   for (int i = 0; Tangent && i < V; ++i)
     for (int j = 0; j < V; ++j) elastic.tangent[i][j] = T{};
   switch (law.split) {
-  case Split::spectral: spectralSplit<Tangent>(lambda, mu, strain, trace, g, elastic); break;
-  case Split::voldev: volumetricDeviatoricSplit<Tangent>(lambda, mu, strain, trace, g, elastic); break;
-  case Split::none: noSplit<Tangent>(lambda, mu, strain, trace, g, elastic); break;
+  case Split::spectral:
+    spectralSplit<Tangent>(lambda, mu, strain, trace, g, elastic);
+    break;
+  case Split::voldev:
+    volumetricDeviatoricSplit<Tangent>(lambda, mu, strain, trace, g, elastic);
+    break;
+  case Split::none:
+    noSplit<Tangent>(lambda, mu, strain, trace, g, elastic);
+    break;
   }
 
   const CrackCoefficients crack = crackCoefficients(law.model, law.lengthScale);
   const T driving = degradable * elastic.drivingEnergy + law.pressure * trace; // multiplies (1 - c)^2
   out.elasticEnergy = elastic.energy;
   out.pressureEnergy = law.pressure * intact * intact * trace;
-  out.fractureEnergy = toughness * ((crack.linear + 0.5 * crack.quadratic * c) * c + 0.5 * crack.diffusion * slopeSquared);
+  out.fractureEnergy =
+      toughness * ((crack.linear + 0.5 * crack.quadratic * c) * c + 0.5 * crack.diffusion * slopeSquared);
   out.damageForce = toughness * (crack.linear + crack.quadratic * c) - 2 * intact * driving;
   out.diffusion = toughness * crack.diffusion;
   for (int i = 0; i < V; ++i) out.stress[i] = elastic.stress[i] + (i < D ? law.pressure * intact * intact : T{});

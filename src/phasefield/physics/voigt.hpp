@@ -32,7 +32,8 @@ ALWAYS_INLINE T absolute(T value) {
 
 template <class T>
 ALWAYS_INLINE T squareRoot(T value) {
-  if constexpr (std::is_same_v<T, double>) return __builtin_sqrt(value);
+  if constexpr (std::is_same_v<T, double>)
+    return __builtin_sqrt(value);
   else {
     T root;
     for (unsigned lane = 0; lane < sizeof(T) / sizeof(double); ++lane) root[lane] = __builtin_sqrt(value[lane]);

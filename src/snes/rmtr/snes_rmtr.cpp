@@ -100,8 +100,10 @@ PetscErrorCode convergenceTest(Tao tao, void *context) {
     // A short trust-region step says nothing about the residual.
     if (snes->reason == SNES_CONVERGED_SNORM_RELATIVE)
       snes->reason = tao->niter < snes->max_its ? SNES_CONVERGED_ITERATING : SNES_DIVERGED_MAX_IT;
-    if (snes->reason) tao->reason = snes->reason > 0 ? TAO_CONVERGED_USER : TAO_DIVERGED_USER;
-    else if (snes->ops->update) TRY(snes->ops->update(snes, snes->iter));
+    if (snes->reason)
+      tao->reason = snes->reason > 0 ? TAO_CONVERGED_USER : TAO_DIVERGED_USER;
+    else if (snes->ops->update)
+      TRY(snes->ops->update(snes, snes->iter));
   });
 }
 
@@ -134,7 +136,8 @@ PetscErrorCode solve(SNES snes) {
     passBounds(snes, tao);
     snes->reason = SNES_CONVERGED_ITERATING;
     TRY(TaoSolve(tao));
-    if (!snes->reason) snes->reason = tao->reason == TAO_DIVERGED_NAN ? compat::snesDivergedNan : SNES_DIVERGED_TR_DELTA;
+    if (!snes->reason)
+      snes->reason = tao->reason == TAO_DIVERGED_NAN ? compat::snesDivergedNan : SNES_DIVERGED_TR_DELTA;
   });
 }
 
@@ -144,8 +147,10 @@ PetscErrorCode setFromOptions(SNES snes, compat::OptionItems items) {
     Options options(items);
     options.flag("-snes_rmtr_check_symmetry", "Refuse a Jacobian that is not symmetric", adapter.checkSymmetry);
     adapter.fromOptions = true;
-    if (adapter.tao) TRY(TaoSetFromOptions(adapter.tao));
-    else taoOf(snes);
+    if (adapter.tao)
+      TRY(TaoSetFromOptions(adapter.tao));
+    else
+      taoOf(snes);
   });
 }
 
@@ -153,7 +158,8 @@ PetscErrorCode view(SNES snes, PetscViewer viewer) {
   return guarded([&] {
     if (!hasType(viewer, PETSCVIEWERASCII)) return;
     TRY(PetscViewerASCIIPrintf(viewer, "  reductions measured %s\n",
-                               hasObjective(snes) ? "by the objective" : "by integrating the residual along each step"));
+                               hasObjective(snes) ? "by the objective"
+                                                  : "by integrating the residual along each step"));
     TRY(TaoView(taoOf(snes), viewer));
   });
 }

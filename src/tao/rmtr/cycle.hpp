@@ -28,11 +28,10 @@ struct StepMonitor {
 
   void operator()(PetscInt level, const char *kind, const Descent &descent, double ratio, bool accepted) const {
     if (!viewer) return;
-    TRY(PetscViewerASCIIPrintf(viewer,
-                               "  %*slevel %d %-14s ratio %10.3e %s, objective %.12e, criticality %.3e, radius %.3e\n",
-                               2 * static_cast<int>(finest - level), "", static_cast<int>(level), kind, ratio,
-                               accepted ? "accepted" : "rejected", descent.value(), descent.criticality(),
-                               descent.radius));
+    TRY(PetscViewerASCIIPrintf(
+        viewer, "  %*slevel %d %-14s ratio %10.3e %s, objective %.12e, criticality %.3e, radius %.3e\n",
+        2 * static_cast<int>(finest - level), "", static_cast<int>(level), kind, ratio,
+        accepted ? "accepted" : "rejected", descent.value(), descent.criticality(), descent.radius));
   }
 };
 

@@ -108,7 +108,9 @@ double Descent::tryStep(Vec step, double length, double predictedReduction) {
   const double byValues = value_ - trialValue_, byGradients = -(startSlope + endSlope) / 2;
   const double gap = std::abs(byValues - byGradients);
   double noise = 10 * epsilon * std::sqrt(static_cast<double>(globalSize(x_))) * largestValue_;
-  if (gap > noise && gap > 0.1 * std::abs(byGradients)) noise += 10 * epsilon * curvatureScale(2);
+  if (trialValue_ > lowestValue_ + noise || (gap > noise && gap > 0.1 * std::abs(byGradients)))
+    noise += 10 * epsilon * curvatureScale(2);
+  if (trialValue_ > lowestValue_ + noise) return std::min(byValues, 0.0);
   return gap <= noise || (byValues == 0 && predictedReduction <= epsilon) ? byGradients : byValues;
 }
 

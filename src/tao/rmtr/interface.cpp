@@ -44,7 +44,8 @@ PetscErrorCode setOnLevel(Tao tao, PetscInt level, Levels allowed, Change &&chan
   return set(tao, [&](Solver &solver) {
     const auto count = static_cast<PetscInt>(solver.declaredLevels.size());
     REQUIRE(count > 0, commOf(tao), PETSC_ERR_ARG_WRONGSTATE, "Call TaoRMTRSetLevels() before describing a level");
-    const PetscInt first = allowed == Levels::aboveCoarsest ? 1 : 0, last = count - (allowed == Levels::belowFinest ? 2 : 1);
+    const PetscInt first = allowed == Levels::aboveCoarsest ? 1 : 0,
+                   last = count - (allowed == Levels::belowFinest ? 2 : 1);
     REQUIRE(level >= first && level <= last, commOf(tao), PETSC_ERR_ARG_OUTOFRANGE,
             "Level %" PetscInt_FMT " is outside %" PetscInt_FMT " to %" PetscInt_FMT
             ", the levels that take this setting",
@@ -110,7 +111,9 @@ PetscErrorCode TaoRMTRSetLevelGradient(Tao tao, PetscInt level, TaoRMTREnergy en
 
 PetscErrorCode TaoRMTRSetLevelObjectiveAndGradient(Tao tao, PetscInt level, TaoRMTREnergy energy,
                                                    TaoRMTRObjectiveAndGradientFn *routine, void *ctx) {
-  return setOnEnergy(tao, level, energy, [&](LevelEnergy &routines) { routines.objectiveAndGradient = {routine, ctx}; });
+  return setOnEnergy(tao, level, energy, [&](LevelEnergy &routines) {
+    routines.objectiveAndGradient = {routine, ctx};
+  });
 }
 
 PetscErrorCode TaoRMTRSetLevelHessian(Tao tao, PetscInt level, TaoRMTREnergy energy, Mat H, TaoRMTRHessianFn *hessian,

@@ -18,11 +18,13 @@ PetscErrorCode finalize() {
 }
 
 void registerEvents() {
-  const std::pair<const char *, PetscLogEvent *> named[] = {
-      {"RMTRSetUp", &events::setUp},       {"RMTRSmooth", &events::smooth},
-      {"RMTRCoarseSolve", &events::coarseSolve}, {"RMTRGalerkin", &events::galerkin},
-      {"RMTRTransfer", &events::transfer}, {"RMTRSweepSetUp", &events::smootherSetUp},
-      {"RMTRVCycle", &events::vcycle}};
+  const std::pair<const char *, PetscLogEvent *> named[] = {{"RMTRSetUp", &events::setUp},
+                                                            {"RMTRSmooth", &events::smooth},
+                                                            {"RMTRCoarseSolve", &events::coarseSolve},
+                                                            {"RMTRGalerkin", &events::galerkin},
+                                                            {"RMTRTransfer", &events::transfer},
+                                                            {"RMTRSweepSetUp", &events::smootherSetUp},
+                                                            {"RMTRVCycle", &events::vcycle}};
   for (const auto &[name, event] : named) TRY(PetscLogEventRegister(name, TAORMTRMODEL_CLASSID, event));
 }
 

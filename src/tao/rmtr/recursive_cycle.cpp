@@ -57,7 +57,8 @@ RecursiveCycle::RecursiveCycle(Descent &finest, Hierarchy &hierarchy, const std:
     if (l < hierarchy.finest()) {
       stage.model = models[l];
       stage.objective = std::make_unique<ModelObjective>(stage.model);
-      stage.ownDescent = std::make_unique<Descent>(*stage.objective, hierarchy.createVector(l), hierarchy.createVector(l));
+      stage.ownDescent =
+          std::make_unique<Descent>(*stage.objective, hierarchy.createVector(l), hierarchy.createVector(l));
       stage.descent = stage.ownDescent.get();
       siteOf(stage.model).restrictHessian = [this, l] { return restrictHessian(l + 1); };
       projectsIterates_ = projectsIterates_ || usesIterate(stage.model);
@@ -66,7 +67,8 @@ RecursiveCycle::RecursiveCycle(Descent &finest, Hierarchy &hierarchy, const std:
     stage.quadratic = std::make_unique<BoxQuadratic>(like);
     if (settings.qp == QuadraticSolverType::cg)
       stage.solver = std::make_unique<ProjectedCG>(like, settings.qpIterations, settings.qpTolerance);
-    else stage.solver = std::make_unique<ActiveSet>(like, coarseSolver, settings.qpIterations, settings.qpTolerance);
+    else
+      stage.solver = std::make_unique<ActiveSet>(like, coarseSolver, settings.qpIterations, settings.qpTolerance);
     if (l == 0) continue;
     stage.correction = duplicate(like);
     stage.product = std::make_unique<GalerkinProduct>(hierarchy.prolongation(l));
@@ -112,7 +114,12 @@ double RecursiveCycle::takeSteps(PetscInt level, PetscInt steps, const char *kin
       const LoggedScope scope(events::smooth);
       linearIterations_ += stage.solver->solve(quadratic);
     }
-    reduction += judge(level, kind, quadratic.step(), quadratic.reduction());
+    const double gain = judge(level, kind, quadratic.step(), quadratic.reduction());
+    reduction += gain;
+    if (gain > 0) continue;
+    // Until the radius cuts into it, the same step would only be rejected again.
+    const double size = norm(quadratic.step(), NORM_INFINITY);
+    while (size > 0 && descent.radius >= size) descent.radius *= rules_.gamma1;
   }
   return reduction;
 }
@@ -124,11 +131,6 @@ double RecursiveCycle::judge(PetscInt level, const char *kind, Vec step, double 
   const bool accepted = rules_.accepts(ratio);
   descent.radius = rules_.nextRadius(ratio, descent.radius);
   if (accepted) descent.accept();
-  else {
-    // Until the radius cuts into it, the same step would only be rejected again.
-    const double size = norm(step, NORM_INFINITY);
-    while (size > 0 && descent.radius >= size) descent.radius *= rules_.gamma1;
-  }
   monitor_(level, kind, descent, ratio, accepted);
   return accepted ? reduction : 0;
 }
@@ -141,10 +143,14 @@ bool RecursiveCycle::enterCoarseLevel(PetscInt level) {
   {
     const LoggedScope scope(events::transfer);
     const Level &transfers = hierarchy_[level + 1];
-    if (projection) TRY(MatMult(projection, fine.descent->x(), site.anchor));
-    else TRY(VecZeroEntries(site.anchor));
-    if (transfers.restriction) TRY(MatMult(transfers.restriction, fine.descent->gradient(), site.gradient));
-    else TRY(MatMultTranspose(transfers.interpolation, fine.descent->gradient(), site.gradient));
+    if (projection)
+      TRY(MatMult(projection, fine.descent->x(), site.anchor));
+    else
+      TRY(VecZeroEntries(site.anchor));
+    if (transfers.restriction)
+      TRY(MatMult(transfers.restriction, fine.descent->gradient(), site.gradient));
+    else
+      TRY(MatMultTranspose(transfers.interpolation, fine.descent->gradient(), site.gradient));
 
     // One rule carries both the problem's bounds and the trust region down.
     BoxQuadratic &box = *fine.quadratic;
@@ -177,9 +183,10 @@ double RecursiveCycle::correctFromBelow(PetscInt level) {
 Mat RecursiveCycle::restrictHessian(PetscInt fineLevel) {
   Stage &fine = *stages_[fineLevel];
   Mat hessian = fine.descent->hessian().entries;
-  REQUIRE(hessian, commOf(fine.descent->x()), PETSC_ERR_SUP,
-          "This coarse model needs the Hessian's entries: give TaoSetHessian() an assembled matrix, use a DM, or choose "
-          "-tao_rmtr_model first_order");
+  REQUIRE(
+      hessian, commOf(fine.descent->x()), PETSC_ERR_SUP,
+      "This coarse model needs the Hessian's entries: give TaoSetHessian() an assembled matrix, use a DM, or choose "
+      "-tao_rmtr_model first_order");
   const Level &transfers = hierarchy_[fineLevel];
   if (!transfers.restriction) {
     fine.product->compute(BlockMatrix(hessian, hierarchy_.blockSize()), {});
@@ -188,9 +195,6 @@ Mat RecursiveCycle::restrictHessian(PetscInt fineLevel) {
   const LoggedScope scope(events::galerkin);
   TRY(MatMatMatMult(transfers.restriction, BlockMatrix(hessian, 1).mat(), transfers.interpolation, MAT_INITIAL_MATRIX,
                     PETSC_DEFAULT, fine.generalProduct.put()));
-  PetscInt size = 1;
-  TRY(MatGetBlockSize(fine.generalProduct, &size));
-  if (size != hierarchy_.blockSize()) TRY(MatSetBlockSize(fine.generalProduct, hierarchy_.blockSize()));
   return fine.generalProduct;
 }
 

@@ -89,7 +89,7 @@ void Solver::loadBounds() {
     low[i] = std::max<double>(low[i], PETSC_NINFINITY);
     up[i] = std::min<double>(up[i], PETSC_INFINITY);
   }
-  FAIL_IF_ANY(comm, PETSC_ERR_ARG_OUTOFRANGE, problem);
+  RAISE_IF_ANY(comm, PETSC_ERR_ARG_OUTOFRANGE, problem);
   for (PetscInt i = 0; i < x.size(); ++i) x[i] = std::clamp(x[i], low[i], up[i]);
 }
 
@@ -134,7 +134,8 @@ void Solver::createCycle() {
           "-tao_rmtr_cycle accelerated needs the Galerkin model on every level");
   if (settings.cycle != TAO_RMTR_CYCLE_RECURSIVE && galerkin && hasEntries && levels() > 1) {
     // The right-hand sides have passed through single precision.
-    parts.coarseSolver = std::make_unique<CoarseLinearSolver>(coarseKSP(), settings.fromOptions, 1e-8);
+    parts.coarseSolver =
+        std::make_unique<CoarseLinearSolver>(coarseKSP(), parts.hierarchy->unknowns(0), settings.fromOptions, 1e-8);
     parts.cycle = std::make_unique<AcceleratedCycle>(parts.descent, *parts.hierarchy, settings.multigrid,
                                                      settings.rules, *parts.coarseSolver);
     return;
@@ -152,7 +153,8 @@ void Solver::createCycle() {
   }
   REQUIRE(hasEntries || levels() > 1 || levelSettings[0].qp == QuadraticSolverType::cg, comm, PETSC_ERR_SUP,
           "The active-set solver needs an assembled Hessian");
-  parts.coarseSolver = std::make_unique<CoarseLinearSolver>(coarseKSP(), settings.fromOptions, 1e-13);
+  parts.coarseSolver =
+      std::make_unique<CoarseLinearSolver>(coarseKSP(), parts.hierarchy->unknowns(0), settings.fromOptions, 1e-13);
   parts.cycle = std::make_unique<RecursiveCycle>(parts.descent, *parts.hierarchy, parts.models, levelSettings,
                                                  settings.rules, *parts.coarseSolver);
 }
@@ -239,14 +241,10 @@ void Solver::view(PetscViewer viewer) const {
     TRY(PetscViewerASCIISubtractTab(viewer, 2));
   }
   parts.cycle->view(viewer);
-  KSPType type = nullptr;
-  TRY(KSPGetType(coarseKSP_, &type));
-  if (type) {
-    TRY(PetscViewerASCIIPrintf(viewer, "linear solver of the coarsest level:\n"));
-    TRY(PetscViewerASCIIPushTab(viewer));
-    TRY(KSPView(coarseKSP_, viewer));
-    TRY(PetscViewerASCIIPopTab(viewer));
-  }
+  TRY(PetscViewerASCIIPrintf(viewer, "linear solver of the coarsest level:\n"));
+  TRY(PetscViewerASCIIPushTab(viewer));
+  TRY(KSPView(coarseKSP_, viewer));
+  TRY(PetscViewerASCIIPopTab(viewer));
   TRY(PetscViewerASCIIPrintf(viewer, "the KSP of TaoGetKSP(), whose settings have no effect:\n"));
 }
 

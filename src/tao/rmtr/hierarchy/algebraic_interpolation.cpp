@@ -19,7 +19,8 @@ Owned<Mat> coarseningMatrix(Mat hessian, PetscInt blockSize) {
     double diagonal = 0, others = 0;
     for (PetscInt k = rows.starts[row]; k < rows.starts[row + 1]; ++k) {
       if (!std::isfinite(rows.values[k])) continue;
-      if (rows.columns[k] == first + row) diagonal = rows.values[k];
+      if (rows.columns[k] == first + row)
+        diagonal = rows.values[k];
       else {
         others += std::abs(rows.values[k]);
         positive.add(rows.columns[k], rows.values[k]);

@@ -6,7 +6,6 @@
 #include "support/sparse_rows.hpp"
 #include "tao/rmtr/hierarchy/transfers.hpp"
 
-#include <petscblaslapack.h>
 #include <petscdmplex.h>
 #include <petscds.h>
 
@@ -35,12 +34,11 @@ void sortDistinct(std::vector<PetscInt> &values) {
 }
 
 std::vector<Element> ownedElements(DM dm, PetscInt field) {
-  PetscSection section = nullptr, global = nullptr;
+
   PetscSF points = nullptr;
   PetscInt first = 0, end = 0, ghostCount = 0;
   const PetscInt *ghostPoints = nullptr;
-  TRY(DMGetLocalSection(dm, &section));
-  TRY(DMGetGlobalSection(dm, &global));
+
   TRY(DMGetPointSF(dm, &points));
   TRY(PetscSFGetGraph(points, nullptr, &ghostCount, &ghostPoints, nullptr));
   TRY(DMPlexGetSimplexOrBoxCells(dm, 0, &first, &end));
@@ -49,11 +47,7 @@ std::vector<Element> ownedElements(DM dm, PetscInt field) {
     if (const PetscInt point = ghostPoints ? ghostPoints[k] : k; point < end) ghost[point] = true;
   std::vector<Element> elements;
   for (PetscInt cell = first; cell < end; ++cell) {
-    if (ghost[cell]) continue;
-    PetscInt count = 0, *indices = nullptr, offsets[32] = {};
-    TRY(DMPlexGetClosureIndices(dm, section, global, cell, PETSC_TRUE, &count, &indices, offsets, nullptr));
-    elements.push_back({cell, {indices + offsets[field], indices + offsets[field + 1]}});
-    TRY(DMPlexRestoreClosureIndices(dm, section, global, cell, PETSC_TRUE, &count, &indices, offsets, nullptr));
+    if (!ghost[cell]) elements.push_back({cell, closureUnknowns(dm, cell, field)});
   }
   return elements;
 }
@@ -75,7 +69,8 @@ public:
     // The field's own rule may be too weak for a product of two basis functions on a distorted cell.
     if (DMPolytopeTypeGetNumVertices(type) == dimension + 1)
       TRY(PetscDTStroudConicalQuadrature(dimension, 1, degree + 1, -1, 1, rule_.put()));
-    else TRY(PetscDTGaussTensorQuadrature(dimension, 1, degree + dimension - 1, -1, 1, rule_.put()));
+    else
+      TRY(PetscDTGaussTensorQuadrature(dimension, 1, degree + dimension - 1, -1, 1, rule_.put()));
     const PetscReal *points = nullptr;
     TRY(PetscQuadratureGetData(rule_, nullptr, nullptr, &pointCount_, &points, &weights_));
     PetscTabulation table = nullptr;
@@ -137,6 +132,22 @@ private:
   SparseRows rows_;
 };
 
+// Gauss-Jordan elimination of a small positive definite matrix. All is stored by columns.
+bool solveInPlace(std::size_t n, std::vector<double> &matrix, std::vector<double> &rightHandSides) {
+  for (std::size_t k = 0; k < n; ++k) {
+    const std::vector<double> column(&matrix[k * n], &matrix[k * n] + n);
+    if (!(column[k] > 0)) return false;
+    for (std::vector<double> *block : {&matrix, &rightHandSides})
+      for (std::size_t first = 0; first < block->size(); first += n) {
+        double *target = block->data() + first;
+        const double factor = target[k] / column[k];
+        for (std::size_t i = 0; factor != 0 && i < n; ++i) target[i] -= factor * column[i];
+        target[k] = factor;
+      }
+  }
+  return true;
+}
+
 // Calls add(coarse unknown, fine unknown, value) for one coarse cell's part of B.
 template <class Add>
 void addCoarseCell(const std::vector<PetscInt> &coarse, const std::vector<const Element *> &children,
@@ -171,11 +182,7 @@ void addCoarseCell(const std::vector<PetscInt> &coarse, const std::vector<const 
     for (std::size_t j = 0; j < n; ++j) integrals[i] += mass[j * n + i];
     integrals[i] = std::max(integrals[i], mass[i * n + i]);
   }
-  const auto order = static_cast<PetscBLASInt>(n), columns = static_cast<PetscBLASInt>(fine.size());
-  PetscBLASInt info = 0;
-  LAPACKpotrf_("L", &order, mass.data(), &order, &info);
-  if (info) return; // the spaces are not nested, which the caller finds from the diagonal
-  LAPACKpotrs_("L", &order, &columns, mass.data(), &order, coupling.data(), &order, &info);
+  if (!solveInPlace(n, mass, coupling)) return; // the spaces are not nested, which the caller finds from the diagonal
   TRY(VecSetValues(diagonal, static_cast<PetscInt>(n), coarse.data(), integrals.data(), ADD_VALUES));
   for (std::size_t i = 0; i < n; ++i)
     for (std::size_t j = 0; j < fine.size(); ++j)

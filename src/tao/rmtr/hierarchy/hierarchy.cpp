@@ -23,12 +23,12 @@ void requireShape(Mat matrix, const char *name, PetscInt level, PetscInt rows, P
   if (!matrix) return;
   PetscInt actualRows = 0, actualColumns = 0;
   TRY(MatGetLocalSize(matrix, &actualRows, &actualColumns));
-  FAIL_IF_ANY(commOf(matrix), PETSC_ERR_ARG_SIZ,
-              actualRows == rows && actualColumns == columns
-                  ? ""
-                  : format("The %s of level %" PetscInt_FMT " has the local size %" PetscInt_FMT " x %" PetscInt_FMT
-                           " on rank %d, where the levels need %" PetscInt_FMT " x %" PetscInt_FMT,
-                           name, level, actualRows, actualColumns, rankOf(commOf(matrix)), rows, columns));
+  RAISE_IF_ANY(commOf(matrix), PETSC_ERR_ARG_SIZ,
+               actualRows == rows && actualColumns == columns
+                   ? ""
+                   : format("The %s of level %" PetscInt_FMT " has the local size %" PetscInt_FMT " x %" PetscInt_FMT
+                            " on rank %d, where the levels need %" PetscInt_FMT " x %" PetscInt_FMT,
+                            name, level, actualRows, actualColumns, rankOf(commOf(matrix)), rows, columns));
 }
 
 } // namespace
@@ -51,8 +51,10 @@ Hierarchy::Hierarchy(const std::vector<Level> &declared, Vec solution, DM dm, Ma
   if (!declared.empty() && settings.coarsening == Coarsening::automatic) {
     levels_ = declared;
     completeDeclared(dm, settings.limits.levels);
-  } else if (settings.limits.levels == 1) source_ = "one level, as requested";
-  else if (!hessian) source_ = "one level, since the Hessian has no entries and no DM gives their pattern";
+  } else if (settings.limits.levels == 1)
+    source_ = "one level, as requested";
+  else if (!hessian)
+    source_ = "one level, since the Hessian has no entries and no DM gives their pattern";
   else {
     levels_[0].dm = share(dm);
     discover(dm, hessian, settings, prefix);
@@ -114,8 +116,10 @@ void Hierarchy::createTemplates(Vec solution) {
   templates_.back() = share(solution);
   for (PetscInt l = finest(); l > 0; --l) {
     const Level &level = levels_[l];
-    if (levels_[l - 1].dm) TRY(DMCreateGlobalVector(levels_[l - 1].dm, templates_[l - 1].put()));
-    else TRY(MatCreateVecs(level.interpolation, templates_[l - 1].put(), nullptr));
+    if (levels_[l - 1].dm)
+      TRY(DMCreateGlobalVector(levels_[l - 1].dm, templates_[l - 1].put()));
+    else
+      TRY(MatCreateVecs(level.interpolation, templates_[l - 1].put(), nullptr));
     const PetscInt fine = localSize(templates_[l]), coarse = localSize(templates_[l - 1]);
     requireShape(level.interpolation, "interpolation", level.declaredIndex, fine, coarse);
     requireShape(level.restriction, "restriction", level.declaredIndex, coarse, fine);

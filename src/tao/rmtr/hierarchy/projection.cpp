@@ -32,7 +32,8 @@ Owned<Mat> injection(Mat interpolation) {
   for (PetscInt row = 0; row < rows.rows(); ++row) {
     for (PetscInt k = rows.starts[row]; k < rows.starts[row + 1]; ++k) {
       double others = 0;
-      for (PetscInt j = rows.starts[row]; j < rows.starts[row + 1]; ++j) others += j == k ? 0 : std::abs(rows.values[j]);
+      for (PetscInt j = rows.starts[row]; j < rows.starts[row + 1]; ++j)
+        others += j == k ? 0 : std::abs(rows.values[j]);
       if (std::abs(rows.values[k] - 1) + others < 1e-10) twins.add(rows.columns[k], 1);
     }
     twins.endRow();

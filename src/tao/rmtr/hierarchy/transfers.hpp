@@ -26,6 +26,8 @@ Owned<Mat> createInterpolation(DM coarse, DM fine);
 Owned<Mat> createProjection(DM fine, Mat interpolation, TaoRMTRProjectionType type);
 
 bool hasFiniteElements(DM dm);
+// The global unknowns of a field on a DMPlex cell, in the order of its basis, and negative where constrained.
+std::vector<PetscInt> closureUnknowns(DM dm, PetscInt cell, PetscInt field);
 Owned<Mat> dualBasisProjection(DM fine, Mat interpolation);
 
 } // namespace taormtr

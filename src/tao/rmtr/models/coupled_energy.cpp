@@ -24,8 +24,10 @@ void addMatrices(Mat a, double factor, Mat b, Owned<Mat> &sum) {
   if (size > 0) {
     const BlockMatrix first(a, size);
     if (samePattern(first, b)) {
-      if (samePattern(first, sum)) TRY(MatCopy(a, sum, SAME_NONZERO_PATTERN));
-      else TRY(MatDuplicate(a, MAT_COPY_VALUES, sum.put()));
+      if (samePattern(first, sum))
+        TRY(MatCopy(a, sum, SAME_NONZERO_PATTERN));
+      else
+        TRY(MatDuplicate(a, MAT_COPY_VALUES, sum.put()));
       TRY(MatAXPY(sum, factor, b, SAME_NONZERO_PATTERN));
       return;
     }
@@ -75,8 +77,10 @@ PetscErrorCode objectiveAndGradient(TaoRMTRModel model, Vec x, PetscReal *f, Vec
     }
     TRY(TaoRMTRModelComputeLevelObjectiveAndGradient(model, state.coupling.energy, x, f, g));
     TRY(VecWAXPY(state.offset, -1, x0, x));
-    if (state.coupling.secondOrder) TRY(MatMult(state.hessianGap, state.offset, state.work));
-    else TRY(VecZeroEntries(state.work));
+    if (state.coupling.secondOrder)
+      TRY(MatMult(state.hessianGap, state.offset, state.work));
+    else
+      TRY(VecZeroEntries(state.work));
     const Vec terms[] = {state.gradientGap, state.work};
     PetscScalar products[2];
     TRY(VecMDot(state.offset, 2, terms, products));

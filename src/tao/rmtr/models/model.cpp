@@ -67,10 +67,10 @@ TaoRMTRModelCreateFn *findType(MPI_Comm comm, const std::string &type) {
   int count = 0;
   std::string known;
   TRY(PetscFunctionListGet(modelRegistry(), &names, &count));
-  for (int k = 0; k < count; ++k) known += (k ? ", " : "") + std::string(names[k]);
+  for (int k = 0; k < count && names[k]; ++k) known += (k ? ", " : "") + std::string(names[k]);
   TRY(PetscFree(names));
-  FAIL(comm, PETSC_ERR_ARG_UNKNOWN_TYPE, "Unknown coarse model '%s'; the registered ones are %s", type.c_str(),
-       known.c_str());
+  RAISE(comm, PETSC_ERR_ARG_UNKNOWN_TYPE, "Unknown coarse model '%s'; the registered ones are %s", type.c_str(),
+        known.c_str());
 }
 
 const LevelEnergy &requiredEnergy(TaoRMTRModel model, TaoRMTREnergy energy) {
@@ -245,7 +245,8 @@ PetscErrorCode TaoRMTRModelComputeLevelObjectiveAndGradient(TaoRMTRModel model, 
                                                             PetscReal *f, Vec g) {
   return onSite(model, [&](ModelSite &site) {
     const LevelEnergy &routines = requiredEnergy(model, energy);
-    if (const auto &both = routines.objectiveAndGradient) TRY(both.function(site.tao, x, f, g, both.context));
+    if (const auto &both = routines.objectiveAndGradient)
+      TRY(both.function(site.tao, x, f, g, both.context));
     else {
       TRY(routines.objective.function(site.tao, x, f, routines.objective.context));
       TRY(routines.gradient.function(site.tao, x, g, routines.gradient.context));

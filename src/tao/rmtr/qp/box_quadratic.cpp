@@ -104,8 +104,10 @@ void jacobiWeights(const Hessian &hessian, Vec weights) {
   Mat matrix = hessian.entries ? hessian.entries : hessian.action;
   PetscBool available = PETSC_FALSE;
   TRY(MatHasOperation(matrix, MATOP_GET_DIAGONAL, &available));
-  if (available) TRY(MatGetDiagonal(matrix, weights));
-  else TRY(VecSet(weights, 1));
+  if (available)
+    TRY(MatGetDiagonal(matrix, weights));
+  else
+    TRY(VecSet(weights, 1));
   const double largest = norm(weights, NORM_INFINITY);
   const Writer w(weights);
   for (PetscInt i = 0; i < w.size(); ++i) w[i] = 1 / (w[i] != 0 ? std::abs(w[i]) : largest > 0 ? largest : 1);

@@ -34,8 +34,10 @@ PC preconditionerOf(KSP ksp) {
 // The PC that holds the factors, if there are any.
 PC factoringPC(KSP ksp) {
   PC pc = preconditionerOf(ksp);
-  if (hasType(pc, PCREDUNDANT)) TRY(PCRedundantGetKSP(pc, &ksp));
-  else if (hasType(pc, PCTELESCOPE)) return pc;
+  if (hasType(pc, PCREDUNDANT))
+    TRY(PCRedundantGetKSP(pc, &ksp));
+  else if (hasType(pc, PCTELESCOPE))
+    return pc;
   pc = preconditionerOf(ksp);
   return hasType(pc, PCCHOLESKY) || hasType(pc, PCLU) || hasType(pc, PCSVD) ? pc : nullptr;
 }
@@ -48,8 +50,10 @@ bool usesSolver(PC pc, const char *name) {
 
 } // namespace
 
-CoarseLinearSolver::CoarseLinearSolver(KSP ksp, bool readOptions, double leastShift)
-    : ksp_(ksp), readOptions_(readOptions), leastShift_(leastShift) {}
+CoarseLinearSolver::CoarseLinearSolver(KSP ksp, PetscInt unknowns, bool readOptions, double leastShift)
+    : ksp_(ksp), leastShift_(leastShift) {
+  configure(unknowns, readOptions);
+}
 
 void CoarseLinearSolver::analyse(const BlockMatrix &matrix) {
   const PetscInt size = matrix.blockSize(), owned = matrix.rows() * size;
@@ -72,7 +76,8 @@ void CoarseLinearSolver::analyse(const BlockMatrix &matrix) {
   scaled_ = BlockAssembly(unknowns, 1, pattern, {});
   slots_.clear();
   diagonalSlots_.clear();
-  forEntries(matrix, [&](PetscInt row, PetscInt column, double) { slots_.push_back(scaled_.slot(row, global(column))); });
+  forEntries(matrix,
+             [&](PetscInt row, PetscInt column, double) { slots_.push_back(scaled_.slot(row, global(column))); });
   for (PetscInt row = 0; row < owned; ++row) diagonalSlots_.push_back(scaled_.slot(row, global(row)));
   halo_ = Halo(Partition(matrix.comm(), matrix.rows()), matrix.ghosts(), matrix.blockSize());
 
@@ -80,17 +85,14 @@ void CoarseLinearSolver::analyse(const BlockMatrix &matrix) {
   TRY(MatSetOption(scaled, MAT_SYMMETRIC, PETSC_TRUE));
   TRY(MatSetOption(scaled, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
   TRY(MatCreateVecs(scaled, scales_.put(), scaledRightHandSide_.put()));
-  Mat earlier = nullptr;
   PetscBool used = PETSC_FALSE;
   TRY(KSPGetOperatorsSet(ksp_, &used, nullptr));
-  if (used) TRY(KSPGetOperators(ksp_, &earlier, nullptr));
-  if (earlier) TRY(KSPReset(ksp_));
+  if (used) TRY(KSPReset(ksp_));
   TRY(KSPSetOperators(ksp_, scaled, scaled));
-  if (!std::exchange(configured_, true)) configure();
 }
 
 // Fills in whatever neither the program nor the options have chosen.
-void CoarseLinearSolver::configure() {
+void CoarseLinearSolver::configure(PetscInt unknowns, bool readOptions) {
   // Below this size a call to MUMPS costs more than the arithmetic.
   constexpr PetscInt smallSize = 1500;
   PC pc = preconditionerOf(ksp_);
@@ -101,12 +103,12 @@ void CoarseLinearSolver::configure() {
   const std::string prefix = prefixOf(ksp_);
   TRY(PCGetType(pc, &pcType));
   TRY(KSPGetType(ksp_, &kspType));
-  if (readOptions_) {
+  if (readOptions) {
     TRY(PetscOptionsHasName(database, prefix.c_str(), "-pc_factor_mat_solver_type", &solverNamed));
     TRY(PetscOptionsHasName(database, prefix.c_str(), "-pc_type", &pcNamed));
   }
   const bool ownChoice = !pcType && !pcNamed && !solverNamed;
-  const bool mumps = PetscDefined(HAVE_MUMPS) && (!ownChoice || globalSize(scales_) > smallSize);
+  const bool mumps = PetscDefined(HAVE_MUMPS) && (!ownChoice || unknowns > smallSize);
   if (!pcType) TRY(PCSetType(pc, ownChoice && !mumps && sizeOf(commOf(ksp_)) > 1 ? PCREDUNDANT : PCCHOLESKY));
   if (!pcType && hasType(pc, PCREDUNDANT)) TRY(PCSetType(factoringPC(ksp_), PCCHOLESKY));
   if (!pcType && mumps) TRY(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
@@ -115,12 +117,12 @@ void CoarseLinearSolver::configure() {
     TRY(PCFactorSetShiftType(factoringPC(ksp_), MAT_SHIFT_NONE));
     TRY(PCFactorSetZeroPivot(factoringPC(ksp_), 1e-15));
   }
-  if (readOptions_) TRY(PCSetFromOptions(pc));
+  if (readOptions) TRY(PCSetFromOptions(pc));
   if (!kspType) {
     TRY(KSPSetType(ksp_, factoringPC(ksp_) ? KSPPREONLY : KSPCG));
     TRY(KSPSetTolerances(ksp_, 1e-10, 1e-50, PETSC_DEFAULT, 500));
   }
-  if (readOptions_) TRY(KSPSetFromOptions(ksp_));
+  if (readOptions) TRY(KSPSetFromOptions(ksp_));
 }
 
 void CoarseLinearSolver::fill(const BlockMatrix &matrix, Vec free) {

@@ -12,7 +12,7 @@ namespace taormtr {
 class CoarseLinearSolver {
 public:
   // `leastShift` covers a singular matrix. It must exceed the relative noise of the right-hand sides.
-  CoarseLinearSolver(KSP ksp, bool readOptions, double leastShift);
+  CoarseLinearSolver(KSP ksp, PetscInt unknowns, bool readOptions, double leastShift);
 
   // Collective. `free` holds ones and zeros, or is null.
   void setMatrix(const BlockMatrix &matrix, Vec free);
@@ -22,13 +22,13 @@ public:
 
 private:
   void analyse(const BlockMatrix &matrix);
-  void configure();
+  void configure(PetscInt unknowns, bool readOptions);
   void fill(const BlockMatrix &matrix, Vec free);
   bool factorIsDefinite();
   bool raiseShift();
 
   KSP ksp_;
-  bool readOptions_, configured_ = false, usable_ = false;
+  bool usable_ = false;
   double leastShift_, shift_ = 0, lastUsefulShift_ = 0;
   PatternWatch watch_;
   BlockAssembly scaled_;

@@ -188,7 +188,8 @@ void GaussSeidel::loadBorder(const BlockMatrix &matrix, double scale) {
   if (!matrix.hasRemote()) return;
   const int size = blockSize_, width = paddedSize(size);
   const BlockRows &own = matrix.own();
-  for (std::size_t k = 0; k + 1 < a.border.size(); ++k) a.border[k] = static_cast<float>(scale * matrix.remote().values[k]);
+  for (std::size_t k = 0; k + 1 < a.border.size(); ++k)
+    a.border[k] = static_cast<float>(scale * matrix.remote().values[k]);
   std::vector<float> roots(a.raise.size(), 0);
   for (const PetscInt node : a.borderNodes) {
     const std::size_t k = own.starts[node] + a.starts[node + 1] - a.starts[node];

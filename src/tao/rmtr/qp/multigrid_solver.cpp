@@ -129,7 +129,8 @@ PetscInt MultigridSolver::nest(PetscInt level, BoxQuadratic &quadratic, const Bl
   hierarchy_.prolongation(level).sampleBounds(quadratic.lower(), quadratic.upper(), coarse.lower(), coarse.upper());
   coarse.start({coarseMatrix.mat(), coarseMatrix.mat()}, coarseGradient);
   PetscInt cycles = 0;
-  if (level == 1) ActiveSet(coarseGradient, coarseSolver_, 50, coarseTolerance).solve(coarse);
+  if (level == 1)
+    ActiveSet(coarseGradient, coarseSolver_, 50, coarseTolerance).solve(coarse);
   else {
     cycles = nest(level - 1, coarse, coarseMatrix, radius);
     multigrid_.setMatrix(level - 1, coarseMatrix);

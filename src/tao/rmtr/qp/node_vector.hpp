@@ -58,8 +58,10 @@ ALWAYS_INLINE Node<B> combineColumns(const float *columns, std::size_t stride, N
 // Lane r of the result is the sum of the lanes of rows[r].
 template <int B>
 ALWAYS_INLINE Node<B> rowSums(const Node<B> (&rows)[B]) {
-  if constexpr (B == 1) return rows[0];
-  else if constexpr (B == 2) return Node<B>{rows[0][0], rows[1][0]} + Node<B>{rows[0][1], rows[1][1]};
+  if constexpr (B == 1)
+    return rows[0];
+  else if constexpr (B == 2)
+    return Node<B>{rows[0][0], rows[1][0]} + Node<B>{rows[0][1], rows[1][1]};
   else {
     const auto pairSums = [](FourLanes a, FourLanes b) {
       return FourLanes{a[0], a[2], b[0], b[2]} + FourLanes{a[1], a[3], b[1], b[3]};

@@ -147,7 +147,8 @@ void TruncatedMultigrid::updateBelowTop(const NodeFlags *changedRows) {
     if (changedRows) {
       rows = product.update(*matrix, mask, *changedRows);
       changedRows = &rows;
-    } else product.compute(*matrix, mask);
+    } else
+      product.compute(*matrix, mask);
     matrix = &product.result();
     if (l > 1) stages_[l - 1]->smoother.load(*matrix, scale_, none, changedRows);
   }

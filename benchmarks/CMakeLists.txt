@@ -1,0 +1,2 @@
+add_executable(assembly_benchmark assembly.cpp)
+target_link_libraries(assembly_benchmark PRIVATE fracture taormtr)

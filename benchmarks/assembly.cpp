@@ -1,0 +1,63 @@
+// Times the gradient and the Hessian of both assembly back ends, on a damaged state of each kind of cell.
+#include "phasefield/assembly/assembler.hpp"
+#include "phasefield/mesh/plex.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+using namespace phasefield;
+
+namespace {
+
+// The fastest of at least three calls and one second.
+template <class Work>
+double seconds(Work &&work) {
+  work();
+  double best = PETSC_MAX_REAL, total = 0;
+  for (int call = 0; call < 3 || total < 1; ++call) {
+    const double start = MPI_Wtime();
+    work();
+    const double elapsed = maxOver(PETSC_COMM_WORLD, MPI_Wtime() - start);
+    best = std::min(best, elapsed);
+    total += elapsed;
+  }
+  return best;
+}
+
+void measure(const char *name, const Specimen &specimen, PetscInt refinements) {
+  const std::vector<Owned<DM>> levels = createLevels(PETSC_COMM_WORLD, {"", specimen, refinements}, {});
+  const Discretisation space(levels.back());
+  const Law law{12.1, 7.9, 5e-4, 0.025};
+  Owned<Vec> x;
+  TRY(DMCreateGlobalVector(space.dm(), x.put()));
+  TRY(VecSetRandom(x, nullptr));
+  const Owned<Vec> gradient = duplicate(x);
+  const double cells = sumOver(space.comm(), static_cast<double>(space.cells()));
+  std::array<double, 2> gradients{}, hessians{};
+  for (const int tuned : {0, 1}) {
+    const auto assembler = tuned ? createTunedAssembler(space, InstructionSet::best) : createReferenceAssembler(space);
+    gradients[tuned] = 1e6 / cells * seconds([&] { assembler->gradient(law, x, gradient); });
+    hessians[tuned] = 1e6 / cells * seconds([&] { assembler->hessian(law, x); });
+  }
+  TRY(PetscPrintf(PETSC_COMM_WORLD, "| %s | %.0f | %.1f | %.3f | %.0f | %.1f | %.3f | %.0f |\n", name, cells,
+                  gradients[0], gradients[1], gradients[0] / gradients[1], hessians[0], hessians[1],
+                  hessians[0] / hessians[1]));
+}
+
+} // namespace
+
+int main(int argc, char **argv) {
+  PetscCall(PetscInitialize(&argc, &argv, nullptr, nullptr));
+  PetscCall(guarded([] {
+    TRY(PetscPrintf(PETSC_COMM_WORLD,
+                    "Microseconds for each cell. The gradient includes the energy.\n\n"
+                    "| Cell | Cells | Gradient, PetscDS | tuned | ratio | Hessian, PetscDS | tuned | ratio |\n"
+                    "|---|---|---|---|---|---|---|---|\n"));
+    measure("triangle", {{1, 1}, {4, 4}, 0.5, true}, 5);
+    measure("quadrilateral", {{1, 1}, {4, 4}, 0.5, false}, 5);
+    measure("tetrahedron", {{0.5, 1, 0.2}, {5, 10, 1}, 0.2, true}, 2);
+    measure("hexahedron", {{0.5, 1, 0.2}, {5, 10, 1}, 0.2, false}, 3);
+  }));
+  PetscCall(PetscFinalize());
+  return 0;
+}

@@ -1,0 +1,46 @@
+# A thin front for CMake. Each target first installs the Debian packages that it lacks.
+BUILD ?= build
+PREFIX ?= /usr/local
+JOBS ?= $(shell nproc)
+# Debian's Python packages belong to Debian's interpreter, which need not be the first on the PATH.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+MAKEFLAGS += --no-print-directory
+
+define compile
+	@scripts/install-dependencies $(1)
+	@cmake -S . -B $(BUILD) --log-level=WARNING -DCMAKE_INSTALL_PREFIX=$(PREFIX) $(2) $(CMAKE_FLAGS)
+	@cmake --build $(BUILD) --parallel $(JOBS)
+endef
+
+.PHONY: all run test lint benchmarks install deb clean
+
+all:
+	$(call compile,build)
+
+run:
+	$(call compile,run)
+	$(BUILD)/bin/phasefield -options_file share/cases/tension-2d.opts -pf_output_dir results
+	$(PYTHON) $(BUILD)/bin/phasefield-plot results
+
+test:
+	$(call compile,test,-DTAORMTR_BUILD_TESTS=ON)
+	TAORMTR_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest $(PYTEST_FLAGS)
+
+lint:
+	@scripts/install-dependencies lint
+	@cmake -S . -B $(BUILD) --log-level=WARNING -DTAORMTR_BUILD_TESTS=ON $(CMAKE_FLAGS)
+	scripts/lint $(BUILD)
+
+# Builds what the scripts in benchmarks/ run.
+benchmarks:
+	$(call compile,test,-DTAORMTR_BUILD_TESTS=ON)
+
+install: all
+	cmake --install $(BUILD)
+
+deb: all
+	@scripts/install-dependencies package
+	cd $(BUILD) && cpack
+
+clean:
+	rm -rf $(BUILD)

@@ -1,0 +1,98 @@
+#include "helpers.hpp"
+#include "phasefield/physics/density.hpp"
+
+using namespace phasefield;
+
+namespace {
+
+using Strain = std::array<double, 6>;
+
+// The strain with these principal values along random axes.
+Strain rotated(std::array<double, 3> values, int seed) {
+  double q[4], length = 0;
+  for (int k = 0; k < 4; ++k) length += std::pow(q[k] = noise(seed, k) - 0.5, 2);
+  const double s = 2 / length, w = q[0], x = q[1], y = q[2], z = q[3];
+  const double r[3][3] = {{1 - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w)},
+                          {s * (x * y + z * w), 1 - s * (x * x + z * z), s * (y * z - x * w)},
+                          {s * (x * z - y * w), s * (y * z + x * w), 1 - s * (x * x + y * y)}};
+  Strain strain{};
+  for (int i = 0; i < 3; ++i)
+    for (int j = 0; j < 3; ++j)
+      for (int k = 0; k < 3; ++k) strain[voigtIndex<3>(i, j)] += values[k] * r[i][k] * r[j][k];
+  return strain;
+}
+
+template <int D>
+Density<D, double> densityAt(const Law &law, const Strain &given, double damage) {
+  double strain[voigtSize<D>];
+  std::copy_n(given.begin(), voigtSize<D>, strain);
+  const double slope[D] = {};
+  Density<D, double> density;
+  evaluateDensity<true>(law, strain, damage, slope, density);
+  return density;
+}
+
+template <int D>
+void expectTangentMatchesDifferences(const Law &law, const Strain &strain, double damage) {
+  constexpr double step = 1e-6;
+  const auto density = densityAt<D>(law, strain, damage);
+  for (int j = 0; j < voigtSize<D>; ++j) {
+    Strain ahead = strain, behind = strain;
+    ahead[j] += step;
+    behind[j] -= step;
+    for (int i = 0; i < voigtSize<D>; ++i)
+      EXPECT_NEAR(density.tangent[i][j],
+                  (densityAt<D>(law, ahead, damage).stress[i] - densityAt<D>(law, behind, damage).stress[i]) /
+                      (2 * step),
+                  1e-6);
+  }
+}
+
+const Law steel{3, 2, 1, 1, 1e-3};
+const std::vector<std::array<double, 3>> spectra{{1, 1, 1},        {-1, -1, -1},        {1, 1, -0.5},
+                                                 {-1, -1, 3},      {1, 1 + 1e-9, -0.5}, {1e-7, -1e-7, 1},
+                                                 {0.3, -0.7, 0.9}, {1, 1e-13, -1.5},    {1 + 1e-14, 1, 1 - 1e-14}};
+
+} // namespace
+
+TEST(SpectralSplit, HasTheClosedFormEnergyAtAnyOrientationAndScale) {
+  const double damage = 0.6, g = 0.16 * (1 - 1e-3) + 1e-3;
+  const auto degraded = [&](double strain) { return (strain > 0 ? g : 1) * strain * strain; };
+  for (const double scale : {1e-60, 1e-5, 1.0, 1e40})
+    for (std::array<double, 3> values : spectra)
+      for (int seed = 0; seed < 50; ++seed) {
+        const std::array<double, 3> scaled{scale * values[0], scale * values[1], scale * values[2]};
+        const double expected = steel.lambda / 2 * degraded(scaled[0] + scaled[1] + scaled[2]) +
+                                steel.mu * (degraded(scaled[0]) + degraded(scaled[1]) + degraded(scaled[2]));
+        EXPECT_NEAR(densityAt<3>(steel, rotated(scaled, seed), damage).elasticEnergy / expected, 1, 1e-13);
+      }
+}
+
+TEST(SpectralSplit, TangentIsExactAtRepeatedEigenvalues) {
+  for (const std::array<double, 3> &values : spectra) {
+    if (std::abs(values[0] * values[1]) < 1e-3) continue; // the stress has a kink where a strain changes sign
+    for (int seed = 0; seed < 5; ++seed) expectTangentMatchesDifferences<3>(steel, rotated(values, seed), 0.6);
+    expectTangentMatchesDifferences<3>(steel, {values[0], values[1], values[2]}, 0.6);
+    expectTangentMatchesDifferences<2>(steel, {values[0], values[1]}, 0.6);
+  }
+}
+
+TEST(Density, TangentAtZeroStrainIsHookesLaw) {
+  for (const Split split : {Split::spectral, Split::voldev, Split::none}) {
+    Law law = steel;
+    law.split = split;
+    const auto solid = densityAt<3>(law, {}, 0);
+    for (int i = 0; i < 6; ++i)
+      for (int j = 0; j < 6; ++j)
+        EXPECT_NEAR(solid.tangent[i][j], (i < 3 && j < 3) * law.lambda + (i == j) * (i < 3 ? 2 : 1) * law.mu, 1e-14);
+    expectTangentMatchesDifferences<2>(law, {}, 0);
+  }
+}
+
+TEST(Density, VolumetricDeviatoricSplitKeepsOnlyTheBulkModulusInCompression) {
+  Law law = steel;
+  law.split = Split::voldev;
+  law.residualStiffness = 0;
+  EXPECT_NEAR(densityAt<3>(law, {-1, 0, 0, 0.3}, 1).elasticEnergy, (law.lambda + 2 * law.mu / 3) / 2, 1e-14);
+  EXPECT_NEAR(densityAt<3>(law, {1, 0, 0, 0.3}, 1).elasticEnergy, 0, 1e-14);
+}
