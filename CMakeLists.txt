@@ -43,7 +43,11 @@ target_link_libraries(taormtr PUBLIC taormtr::petsc PRIVATE support)
 file(GLOB_RECURSE fracture_sources CONFIGURE_DEPENDS src/phasefield/*.cpp)
 list(FILTER fracture_sources EXCLUDE REGEX "/(main|kernels)\\.cpp$")
 add_library(fracture STATIC ${fracture_sources})
-target_link_libraries(fracture PUBLIC support)
+# PETSc's own HDF5 comes first, if it brought one.
+set(HDF5_PREFER_PARALLEL ON)
+list(APPEND CMAKE_PREFIX_PATH ${PETSC_PREFIX})
+find_package(HDF5 1.10.2 REQUIRED COMPONENTS C)
+target_link_libraries(fracture PUBLIC support PRIVATE HDF5::HDF5)
 target_compile_definitions(fracture PRIVATE TAORMTR_VERSION="${PROJECT_VERSION}")
 
 # The program picks among these when it runs.

@@ -1,5 +1,5 @@
 // Times the gradient and the Hessian of both assembly back ends, on a damaged state of each kind of cell.
-#include "phasefield/assembly/assembler.hpp"
+#include "phasefield/assembly/tuned_assembler.hpp"
 #include "phasefield/mesh/plex.hpp"
 
 #include <algorithm>
@@ -27,7 +27,8 @@ double seconds(Work &&work) {
 void measure(const char *name, const Specimen &specimen, PetscInt refinements) {
   const std::vector<Owned<DM>> levels = createLevels(PETSC_COMM_WORLD, {"", specimen, refinements}, {});
   const Discretisation space(levels.back());
-  const Law law{12.1, 7.9, 5e-4, 0.025};
+  const Law law{0.025};
+  const CellMaterials materials{{{12.1, 7.9, 5e-4}}, {}};
   Owned<Vec> x;
   TRY(DMCreateGlobalVector(space.dm(), x.put()));
   TRY(VecSetRandom(x, nullptr));
@@ -35,7 +36,8 @@ void measure(const char *name, const Specimen &specimen, PetscInt refinements) {
   const double cells = sumOver(space.comm(), static_cast<double>(space.cells()));
   std::array<double, 2> gradients{}, hessians{};
   for (const int tuned : {0, 1}) {
-    const auto assembler = tuned ? createTunedAssembler(space, InstructionSet::best) : createReferenceAssembler(space);
+    const auto assembler =
+        tuned ? std::make_unique<TunedAssembler>(space, materials) : createReferenceAssembler(space, materials);
     gradients[tuned] = 1e6 / cells * seconds([&] { assembler->gradient(law, x, gradient); });
     hessians[tuned] = 1e6 / cells * seconds([&] { assembler->hessian(law, x); });
   }

@@ -1,5 +1,6 @@
 #include "phasefield/input/command_line.hpp"
 #include "phasefield/simulation.hpp"
+#include "phasefield/solve/staggered.hpp"
 
 #include <taormtr.h>
 
@@ -38,6 +39,7 @@ PetscErrorCode reportError(MPI_Comm comm, int line, const char *function, const 
 
 void run(const CommandLine &commandLine) {
   TRY(TaoRMTRInitializePackage());
+  registerStaggered();
   const Settings settings = Settings::fromOptions(PETSC_COMM_WORLD, commandLine.optionNames());
   if (!helpRequested()) return simulate(PETSC_COMM_WORLD, settings, commandLine.asFile());
   Owned<Tao> tao;

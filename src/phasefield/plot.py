@@ -3,6 +3,7 @@
 
 import argparse
 import csv
+import re
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -69,12 +70,21 @@ def read_history(folder: Path) -> dict[str, Array]:
     return {name: np.array([float(row[name]) for row in rows]) for name in rows[0]}
 
 
-def main_column(history: dict[str, Array]) -> str:
-    """The reaction that works most with the load, or the crack volume of a pressurised run."""
-    if np.any(history.get("crack_volume", 0)) and np.any(history.get("pressure", 0)):
-        return "crack_volume"
+def response(folder: Path, history: dict[str, Array]) -> tuple[str, float]:
+    """The column that answers the load, and the sign that makes it positive."""
+    record = folder / "run.opts"
+    text = record.read_text(errors="replace") if record.exists() else ""
+    for kinds, column in (("u", "reaction"), ("tf", "displacement")):
+        rates = {f"{column}_{name}_{axis}": float(value)
+                 for name, axis, value in re.findall(rf"^-pf_bc_(\S+)_[{kinds}]([xyz]) (\S+)$", text, re.MULTILINE)}
+        driven = [name for name in reversed(rates) if name in history and rates[name] != 0]
+        if driven:
+            name = max(driven, key=lambda name: abs(rates[name]))
+            return name, float(np.sign(rates[name]))
+    if np.any(history["pressure"]):
+        return "crack_volume", 1
     return max((name for name in history if name.startswith("reaction_")),
-               key=lambda name: float(history[name] @ history["load"]))
+               key=lambda name: float(np.abs(history[name]).max())), 1
 
 
 def plain(text: str) -> str:
@@ -86,11 +96,11 @@ def plot_curves(folders: list[Path], column: Optional[str]) -> Figure:
     force, energy = figure.subplots(1, 2)
     for folder in folders:
         history = read_history(folder)
-        name = column or main_column(history)
+        name, sign = (column, 1.0) if column else response(folder, history)
         if name not in history:
             raise ValueError(f"{folder} has no column {name}; it has {', '.join(history)}")
         label = plain(f"{folder.name}: ") if len(folders) > 1 else ""
-        line, = force.plot(history["load"], history[name], ".-", label=label + plain(name))
+        line, = force.plot(history["load"], sign * history[name], ".-", label=label + "\u2212" * (sign < 0) + plain(name))
         energy.plot(history["load"], history["elastic_energy"], "--", color=line.get_color(), label=label + "elastic")
         energy.plot(history["load"], history["fracture_energy"], color=line.get_color(), label=label + "fracture")
         force.set_ylabel("force" if name.startswith("reaction_") else plain(name))

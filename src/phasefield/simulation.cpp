@@ -1,19 +1,14 @@
 #include "phasefield/simulation.hpp"
 
-#include "phasefield/input/text_file.hpp"
-#include "phasefield/output/field_series.hpp"
-#include "phasefield/output/folder.hpp"
 #include "phasefield/output/history.hpp"
+#include "phasefield/output/results.hpp"
 
 #include <sys/resource.h>
 
+#include <algorithm>
+
 namespace phasefield {
 namespace {
-
-void say(MPI_Comm comm, const std::string &line) {
-  TRY(PetscPrintf(comm, "%s\n", line.c_str()));
-  std::fflush(PETSC_STDOUT);
-}
 
 void introduce(MPI_Comm comm, Problem &problem) {
   const Discretisation &space = problem.space();
@@ -21,21 +16,64 @@ void introduce(MPI_Comm comm, Problem &problem) {
       format("%dD, %.0f cells, %" PetscInt_FMT " unknowns, %zu mesh levels, %d ranks, length scale %g, assembly: %s",
              space.dimension(), sumOver(comm, static_cast<double>(space.cells())),
              space.nodes().total() * space.blockSize(), problem.levels(), sizeOf(comm), problem.law().lengthScale,
-             problem.assembler().description().c_str()));
+             problem.assemblyDescription().c_str()));
 }
 
-void startFolder(MPI_Comm comm, const std::filesystem::path &folder, const std::string &optionsRecord,
-                 const std::vector<std::string> &reactions) {
-  std::filesystem::path shelf;
-  onFirstRank(comm, [&] {
-    shelf = prepareFolder(folder);
-    replaceFile(folder / "run.opts",
-                format("# taormtr %s with PETSc %d.%d.%d on %d ranks\n", TAORMTR_VERSION, PETSC_VERSION_MAJOR,
-                       PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR, sizeOf(comm)) +
-                    optionsRecord);
-    appendToFile(folder / "history.csv", historyHeader(reactions));
-  });
-  if (!shelf.empty()) say(PETSC_COMM_SELF, "Moved the results of an earlier run to " + shelf.string());
+// A graded mesh may be coarse away from the cracks, so this looks at its finest cell, and then at cells as they break.
+class ResolutionWatch {
+public:
+  explicit ResolutionWatch(const Problem &problem) : space_(problem.space()), lengthScale_(problem.law().lengthScale) {
+    double finest = PETSC_MAX_REAL;
+    for (std::size_t cell = 0; cell < space_.cells(); ++cell) {
+      const double edge = space_.longestEdge(cell);
+      finest = std::min(finest, edge);
+      if (edge > leeway * lengthScale_) coarseCells_.push_back(cell);
+    }
+    complainOf("even its finest cell", minOver(space_.comm(), finest));
+  }
+
+  void look(Vec x) {
+    if (complained_) return;
+    const Reader values(x);
+    const auto broken = [&](PetscInt node) {
+      return node < space_.nodes().owned() && values[node * space_.blockSize() + space_.dimension()] > 0.9;
+    };
+    double longest = 0;
+    for (const std::size_t cell : coarseCells_) {
+      const std::int32_t *nodes = &space_.cellNodes()[cell * space_.nodesPerCell()];
+      if (std::any_of(nodes, nodes + space_.nodesPerCell(), broken))
+        longest = std::max(longest, space_.longestEdge(cell));
+    }
+    complainOf("a cell on the crack", maxOver(space_.comm(), longest));
+  }
+
+private:
+  void complainOf(const char *cell, double edge) {
+    complained_ = edge > leeway * lengthScale_;
+    if (complained_)
+      warn(space_.comm(), format("the mesh is too coarse for the length scale %g: %s has an edge of %g. That makes the "
+                                 "material too tough; aim at edges of half the length scale along the crack",
+                                 lengthScale_, cell, edge));
+  }
+
+  static constexpr double leeway = 1.01;
+  const Discretisation &space_;
+  double lengthScale_;
+  std::vector<std::size_t> coarseCells_;
+  bool complained_ = false;
+};
+
+// The force that the load drives most: a reaction, or else a pushed condition's answer, or else the crack's volume.
+std::string response(const Settings &settings, int dimension, const StepResult &result) {
+  std::vector<double> speeds;
+  for (const ConditionSettings &condition : settings.conditions)
+    for (int axis = 0; axis < dimension; ++axis) speeds.push_back(std::abs(condition.displacement[axis].value_or(0)));
+  auto shown = std::max_element(speeds.begin(), speeds.end()) - speeds.begin();
+  if (speeds[shown] == 0 && settings.loads.pressure != 0) return format("crack_volume %11.4e", result.crackVolume);
+  const auto smaller = [](double a, double b) { return std::abs(a) < std::abs(b); };
+  if (speeds[shown] == 0)
+    shown = std::max_element(result.reactions.begin(), result.reactions.end(), smaller) - result.reactions.begin();
+  return format("%s %11.4e", reactionNames(settings.conditions, dimension)[shown].c_str(), result.reactions[shown]);
 }
 
 double peakMegabytes(MPI_Comm comm) {
@@ -50,38 +88,37 @@ void simulate(MPI_Comm comm, const Settings &settings, const std::string &option
   const double start = MPI_Wtime();
   Problem problem(comm, settings);
   const Conditions conditions(problem.space(), settings.conditions);
-  LoadStepper stepper(problem, conditions);
+  LoadStepper stepper(problem, conditions, settings);
   introduce(comm, problem);
-
-  const std::filesystem::path folder = settings.output.folder;
-  const std::vector<std::string> reactions = reactionNames(settings.conditions, problem.space().dimension());
-  const std::size_t shown = conditions.drivingReaction(), steps = settings.loads.size();
-  const auto interval = static_cast<std::size_t>(settings.output.fieldInterval);
-  startFolder(comm, folder, optionsRecord, reactions);
-  std::optional<FieldSeries> fields;
-  if (interval > 0) fields.emplace(problem.space(), folder);
+  ResolutionWatch resolution(problem);
+  Results results(problem, stepper, settings, optionsRecord);
 
   const double setUpEnd = MPI_Wtime();
+  const std::size_t first = results.stepsDone() + 1, steps = settings.loads.steps.size();
+  const char *folder = settings.output.folder.c_str();
   PetscInt iterations = 0;
-  for (std::size_t step = 1; step <= steps; ++step) {
-    const StepResult result = stepper.advance(settings.loads[step - 1]);
+  for (std::size_t step = first; step <= steps; ++step) {
+    const StepResult result = stepper.advance(settings.loads.steps[step - 1]);
     iterations += result.iterations;
-    onFirstRank(comm, [&] { appendToFile(folder / "history.csv", historyRow(step, result)); });
-    REQUIRE(result.converged, comm, PETSC_ERR_NOT_CONVERGED,
-            "Step %zu (load %g) did not converge: the criticality is %.2e after %" PetscInt_FMT
-            " iterations, above the tolerance %.2e (%s). The earlier steps are in %s",
-            step, result.load, result.criticality, result.iterations, stepper.tolerance(), result.solverVerdict.c_str(),
-            folder.c_str());
-    if (fields && (step % interval == 0 || step == steps)) fields->write(step, result.load, stepper.solution());
-    const double left = (MPI_Wtime() - setUpEnd) * static_cast<double>(steps - step) / static_cast<double>(step);
-    say(comm,
-        format("step %3zu/%zu  load %10.4e  %s %11.4e  max damage %.4f  %3d iterations  %6.2f s  about %.0f s left",
-               step, steps, result.load, reactions[shown].c_str(), result.reactions[shown], result.largestDamage,
-               static_cast<int>(result.iterations), result.seconds, left));
+    results.record(result);
+    REQUIRE(
+        result.converged, comm, PETSC_ERR_NOT_CONVERGED,
+        "Step %zu did not converge, with up to %d halvings of its increment: at the load %g the solver stopped (%s) "
+        "with a criticality of %.2e, %.3g times the tolerance. The %zu converged steps are in %s",
+        step, static_cast<int>(settings.loads.halvings), result.load, result.solverVerdict.c_str(),
+        result.verdict.criticality, result.verdict.excess, step - 1, folder);
+    const double left =
+        (MPI_Wtime() - setUpEnd) * static_cast<double>(steps - step) / static_cast<double>(step - first + 1);
+    say(comm, format("step %3zu/%zu  load %10.4e  %s  max damage %.4f  %3d iterations%s  %6.2f s  about %.0f s left",
+                     step, steps, result.load, response(settings, problem.space().dimension(), result).c_str(),
+                     result.largestDamage, static_cast<int>(result.iterations),
+                     result.substeps > 1 ? format(" in %d substeps", static_cast<int>(result.substeps)).c_str() : "",
+                     result.seconds, left));
+    resolution.look(stepper.solution());
   }
   say(comm,
       format("Done: %" PetscInt_FMT " iterations, %.2f s (%.2f s of set-up), peak memory %.0f MB. Results are in %s",
-             iterations, MPI_Wtime() - start, setUpEnd - start, peakMegabytes(comm), folder.c_str()));
+             iterations, MPI_Wtime() - start, setUpEnd - start, peakMegabytes(comm), folder));
 }
 
 } // namespace phasefield

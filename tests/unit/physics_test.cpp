@@ -5,6 +5,9 @@ using namespace phasefield;
 
 namespace {
 
+const Material steel{3, 2, 1};
+const Law spectral{1, 1e-3};
+
 using Strain = std::array<double, 6>;
 
 // The strain with these principal values along random axes.
@@ -28,7 +31,7 @@ Density<D, double> densityAt(const Law &law, const Strain &given, double damage)
   std::copy_n(given.begin(), voigtSize<D>, strain);
   const double slope[D] = {};
   Density<D, double> density;
-  evaluateDensity<true>(law, strain, damage, slope, density);
+  evaluateDensity<true>(law, steel, strain, damage, slope, density);
   return density;
 }
 
@@ -48,7 +51,6 @@ void expectTangentMatchesDifferences(const Law &law, const Strain &strain, doubl
   }
 }
 
-const Law steel{3, 2, 1, 1, 1e-3};
 const std::vector<std::array<double, 3>> spectra{{1, 1, 1},        {-1, -1, -1},        {1, 1, -0.5},
                                                  {-1, -1, 3},      {1, 1 + 1e-9, -0.5}, {1e-7, -1e-7, 1},
                                                  {0.3, -0.7, 0.9}, {1, 1e-13, -1.5},    {1 + 1e-14, 1, 1 - 1e-14}};
@@ -64,35 +66,36 @@ TEST(SpectralSplit, HasTheClosedFormEnergyAtAnyOrientationAndScale) {
         const std::array<double, 3> scaled{scale * values[0], scale * values[1], scale * values[2]};
         const double expected = steel.lambda / 2 * degraded(scaled[0] + scaled[1] + scaled[2]) +
                                 steel.mu * (degraded(scaled[0]) + degraded(scaled[1]) + degraded(scaled[2]));
-        EXPECT_NEAR(densityAt<3>(steel, rotated(scaled, seed), damage).elasticEnergy / expected, 1, 1e-13);
+        EXPECT_NEAR(densityAt<3>(spectral, rotated(scaled, seed), damage).elasticEnergy / expected, 1, 1e-13);
       }
 }
 
 TEST(SpectralSplit, TangentIsExactAtRepeatedEigenvalues) {
   for (const std::array<double, 3> &values : spectra) {
     if (std::abs(values[0] * values[1]) < 1e-3) continue; // the stress has a kink where a strain changes sign
-    for (int seed = 0; seed < 5; ++seed) expectTangentMatchesDifferences<3>(steel, rotated(values, seed), 0.6);
-    expectTangentMatchesDifferences<3>(steel, {values[0], values[1], values[2]}, 0.6);
-    expectTangentMatchesDifferences<2>(steel, {values[0], values[1]}, 0.6);
+    for (int seed = 0; seed < 5; ++seed) expectTangentMatchesDifferences<3>(spectral, rotated(values, seed), 0.6);
+    expectTangentMatchesDifferences<3>(spectral, {values[0], values[1], values[2]}, 0.6);
+    expectTangentMatchesDifferences<2>(spectral, {values[0], values[1]}, 0.6);
   }
 }
 
 TEST(Density, TangentAtZeroStrainIsHookesLaw) {
   for (const Split split : {Split::spectral, Split::voldev, Split::none}) {
-    Law law = steel;
+    Law law = spectral;
     law.split = split;
     const auto solid = densityAt<3>(law, {}, 0);
     for (int i = 0; i < 6; ++i)
       for (int j = 0; j < 6; ++j)
-        EXPECT_NEAR(solid.tangent[i][j], (i < 3 && j < 3) * law.lambda + (i == j) * (i < 3 ? 2 : 1) * law.mu, 1e-14);
+        EXPECT_NEAR(solid.tangent[i][j], (i < 3 && j < 3) * steel.lambda + (i == j) * (i < 3 ? 2 : 1) * steel.mu,
+                    1e-14);
     expectTangentMatchesDifferences<2>(law, {}, 0);
   }
 }
 
 TEST(Density, VolumetricDeviatoricSplitKeepsOnlyTheBulkModulusInCompression) {
-  Law law = steel;
+  Law law = spectral;
   law.split = Split::voldev;
   law.residualStiffness = 0;
-  EXPECT_NEAR(densityAt<3>(law, {-1, 0, 0, 0.3}, 1).elasticEnergy, (law.lambda + 2 * law.mu / 3) / 2, 1e-14);
+  EXPECT_NEAR(densityAt<3>(law, {-1, 0, 0, 0.3}, 1).elasticEnergy, (steel.lambda + 2 * steel.mu / 3) / 2, 1e-14);
   EXPECT_NEAR(densityAt<3>(law, {1, 0, 0, 0.3}, 1).elasticEnergy, 0, 1e-14);
 }

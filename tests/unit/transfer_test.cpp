@@ -1,5 +1,6 @@
 #include "fracture_mesh.hpp"
-#include "phasefield/assembly/assembler.hpp"
+#include "phasefield/assembly/tuned_assembler.hpp"
+#include "phasefield/physics/density.hpp"
 #include "quartic.hpp"
 #include "tao/rmtr/hierarchy/galerkin_product.hpp"
 #include "tao/rmtr/hierarchy/transfers.hpp"
@@ -22,8 +23,7 @@ Owned<Vec> basisIntegrals(DM dm) {
   const Discretisation space(dm);
   Owned<Vec> zero = vectorOf(dm), integrals = vectorOf(dm);
   TRY(VecZeroEntries(zero));
-  createTunedAssembler(space, InstructionSet::best)
-      ->gradient({1, 1, 8.0 / 3, 1, 0, 0, CrackModel::at1}, zero, integrals);
+  TunedAssembler(space, {{{1, 1, 8.0 / 3}}, {}}).gradient({1, 0, 0, CrackModel::at1}, zero, integrals);
   return integrals;
 }
 
@@ -47,11 +47,11 @@ TEST(PlexTransfers, InterpolationKeepsTheCoordinates) {
 
 TEST(PlexTransfers, InterpolationIsPetscsWhereConditionsRemoveUnknowns) {
   for (const Specimen &specimen : {specimens[0], specimens[1], specimens[2]}) {
-    const std::vector<Owned<DM>> levels = createLevels(PETSC_COMM_WORLD, {"", specimen, 1}, {"left"});
+    const std::vector<Owned<DM>> levels = createLevels(PETSC_COMM_WORLD, {"", specimen, 1}, {{"left", false}});
     for (DM dm : levels) {
       const PetscInt one = 1, component = 0;
       DMLabel left = nullptr;
-      TRY(DMGetLabel(dm, labelOfGroup("left").c_str(), &left));
+      TRY(DMGetLabel(dm, WantedGroup{"left", false}.label().c_str(), &left));
       TRY(DMSetLocalSection(dm, nullptr));
       TRY(DMAddBoundary(dm, DM_BC_ESSENTIAL, "wall", left, 1, &one, 0, 1, &component, nullptr, nullptr, nullptr,
                         nullptr));

@@ -11,6 +11,11 @@ namespace phasefield {
 enum class Backend { tuned, petscds };
 enum class InstructionSet { best, baseline, avx2, avx512 };
 
+struct CellMaterials {
+  std::vector<Material> table;
+  std::vector<std::uint16_t> ofCell; // empty if every cell has the first
+};
+
 class Assembler {
 public:
   virtual ~Assembler() = default;
@@ -22,8 +27,6 @@ public:
   virtual std::string description() const = 0;
 };
 
-bool machineSupports(InstructionSet instructions);
-std::unique_ptr<Assembler> createTunedAssembler(const Discretisation &space, InstructionSet instructions);
-std::unique_ptr<Assembler> createReferenceAssembler(const Discretisation &space);
+std::unique_ptr<Assembler> createReferenceAssembler(const Discretisation &space, const CellMaterials &materials);
 
 } // namespace phasefield

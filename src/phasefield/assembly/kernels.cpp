@@ -61,6 +61,7 @@ struct Batch {
   int count; // of real cells; the other lanes repeat the last
   const std::int32_t *nodes[lanes];
   Lanes position[N][D], value[N][B];
+  MaterialOf<Lanes> material;
 
   ALWAYS_INLINE Batch(const CellLoop &loop, std::size_t first)
       : count(loop.cells - first < lanes ? static_cast<int>(loop.cells - first) : lanes) {
@@ -70,6 +71,14 @@ struct Batch {
       for (int i = 0; i < D; ++i)
         position[a][i] = gather(loop.coordinates + i, D, a, std::make_index_sequence<lanes>());
       for (int i = 0; i < B; ++i) value[a][i] = gather(loop.unknowns + i, B, a, std::make_index_sequence<lanes>());
+    }
+    const Material &base = loop.materials[0];
+    material = {constant<Lanes>(base.lambda), constant<Lanes>(base.mu), constant<Lanes>(base.toughness)};
+    for (int lane = 0; loop.materialOfCell && lane < count; ++lane) {
+      const Material &own = loop.materials[loop.materialOfCell[first + lane]];
+      material.lambda[lane] = own.lambda;
+      material.mu[lane] = own.mu;
+      material.toughness[lane] = own.toughness;
     }
   }
 
@@ -117,7 +126,7 @@ struct Batch {
         for (int i = 0; i < D; ++i) strain[voigtIndex<D>(i, j)] += value[a][i] * gradients[a][j];
       }
     }
-    evaluateDensity<Tangent>(*loop.law, strain, damage, slope, density);
+    evaluateDensity<Tangent>(*loop.law, material, strain, damage, slope, density);
   }
 };
 
@@ -169,7 +178,7 @@ template <int Length>
 ALWAYS_INLINE void scatter(const Lanes (&block)[Length], int count, const PetscInt *slots, std::size_t slotsPerCell,
                            const taormtr::BlockSlots &blocks) {
   constexpr int chunks = Length / lanes;
-  Lanes transposed[chunks][lanes];
+  Lanes transposed[chunks > 0 ? chunks : 1][lanes];
   for (int chunk = 0; chunk < chunks; ++chunk) {
     for (int k = 0; k < lanes; ++k) transposed[chunk][k] = block[chunk * lanes + k];
     transpose(transposed[chunk]);
@@ -184,9 +193,11 @@ ALWAYS_INLINE void scatter(const Lanes (&block)[Length], int count, const PetscI
   }
 }
 
-template <int D, int N>
+// The compiler drops the terms that lie outside the wanted fields.
+template <int D, int N, Fields Wanted>
 void addHessian(const CellLoop &loop, const PetscInt *slots, const taormtr::BlockSlots &matrix) {
   constexpr int B = D + 1, V = voigtSize<D>;
+  constexpr int from = Wanted == Fields::damage ? D : 0, size = (Wanted == Fields::displacement ? D : B) - from;
   const taormtr::BlockSlots blocks = matrix;
   for (std::size_t first = 0; first < loop.cells; first += lanes, slots += static_cast<std::size_t>(lanes) * N * N) {
     const Batch<D, N> batch(loop, first);
@@ -226,33 +237,79 @@ void addHessian(const CellLoop &loop, const PetscInt *slots, const taormtr::Bloc
           }
           block[D * B + D] += reaction[point] * (basisA * basisB) + diffusion[point] * overlap;
         }
-        scatter(block, batch.count, slots + (a * N + b), std::size_t{N} * N, blocks);
-        if (a == b) continue;
-        Lanes mirrored[B * B];
-        for (int i = 0; i < B; ++i)
-          for (int j = 0; j < B; ++j) mirrored[i * B + j] = block[j * B + i];
-        scatter(mirrored, batch.count, slots + (b * N + a), std::size_t{N} * N, blocks);
+        Lanes kept[size * size], mirrored[size * size];
+        for (int i = 0; i < size; ++i)
+          for (int j = 0; j < size; ++j) kept[j * size + i] = mirrored[i * size + j] = block[(from + j) * B + from + i];
+        scatter(kept, batch.count, slots + (a * N + b), std::size_t{N} * N, blocks);
+        if (a != b) scatter(mirrored, batch.count, slots + (b * N + a), std::size_t{N} * N, blocks);
       }
     }
   }
 }
 
-void gradient(const CellLoop &loop, double *result, Energies &energies) {
-  if (loop.dimension == 2)
-    (loop.nodesPerCell == 3 ? addGradient<2, 3> : addGradient<2, 4>)(loop, result, energies);
-  else
-    (loop.nodesPerCell == 4 ? addGradient<3, 4> : addGradient<3, 8>)(loop, result, energies);
+template <int D, int N>
+double surveyCells(const CellLoop &loop, CellMeans *means) {
+  double crackVolume = 0;
+  for (std::size_t first = 0; first < loop.cells; first += lanes) {
+    const Batch<D, N> batch(loop, first);
+    Lanes opening{}, size{}, energy{}, stress[6] = {};
+    for (int point = 0; point < N; ++point) {
+      Lanes gradients[N][D], displacement[D] = {}, slope[D] = {};
+      const Lanes volume = batch.mapPoint(loop, point, gradients);
+      for (int a = 0; a < N; ++a)
+        for (int i = 0; i < D; ++i) {
+          displacement[i] += batch.value[a][i] * loop.basis[point * N + a];
+          slope[i] += batch.value[a][D] * gradients[a][i];
+        }
+      for (int i = 0; i < D; ++i) opening -= volume * displacement[i] * slope[i];
+      if (!means) continue;
+      Density<D, Lanes> density;
+      batch.template evaluate<false>(loop, point, gradients, slope, density);
+      size += volume;
+      energy += volume * density.elasticEnergy;
+      for (int i = 0; i < D; ++i)
+        for (int j = i; j < D; ++j) stress[voigtIndex<3>(i, j)] += volume * density.stress[voigtIndex<D>(i, j)];
+      if (D == 2) stress[2] += volume * density.stressAcrossPlane;
+    }
+    for (int lane = 0; lane < batch.count; ++lane) {
+      crackVolume += opening[lane];
+      if (!means) continue;
+      means[first + lane].strainEnergy = static_cast<float>(energy[lane] / size[lane]);
+      for (int k = 0; k < 6; ++k) means[first + lane].stress[k] = static_cast<float>(stress[k][lane] / size[lane]);
+    }
+  }
+  return crackVolume;
 }
 
-void hessian(const CellLoop &loop, const PetscInt *slots, const taormtr::BlockSlots &blocks) {
-  if (loop.dimension == 2)
-    (loop.nodesPerCell == 3 ? addHessian<2, 3> : addHessian<2, 4>)(loop, slots, blocks);
-  else
-    (loop.nodesPerCell == 4 ? addHessian<3, 4> : addHessian<3, 8>)(loop, slots, blocks);
+// Calls the body with the dimension and the nodes of a cell as compile-time constants.
+template <class Body>
+auto withCellType(const CellLoop &loop, Body &&body) {
+  using std::integral_constant;
+  if (loop.dimension == 2 && loop.nodesPerCell == 3)
+    return body(integral_constant<int, 2>(), integral_constant<int, 3>());
+  if (loop.dimension == 2) return body(integral_constant<int, 2>(), integral_constant<int, 4>());
+  if (loop.nodesPerCell == 4) return body(integral_constant<int, 3>(), integral_constant<int, 4>());
+  return body(integral_constant<int, 3>(), integral_constant<int, 8>());
+}
+
+void gradient(const CellLoop &loop, double *result, Energies &energies) {
+  withCellType(loop, [&](auto D, auto N) { addGradient<D.value, N.value>(loop, result, energies); });
+}
+
+void hessian(const CellLoop &loop, Fields fields, const PetscInt *slots, const taormtr::BlockSlots &blocks) {
+  withCellType(loop, [&](auto D, auto N) {
+    if (fields == Fields::both) addHessian<D.value, N.value, Fields::both>(loop, slots, blocks);
+    if (fields == Fields::displacement) addHessian<D.value, N.value, Fields::displacement>(loop, slots, blocks);
+    if (fields == Fields::damage) addHessian<D.value, N.value, Fields::damage>(loop, slots, blocks);
+  });
+}
+
+double survey(const CellLoop &loop, CellMeans *means) {
+  return withCellType(loop, [&](auto D, auto N) { return surveyCells<D.value, N.value>(loop, means); });
 }
 
 } // namespace
 
-const Kernels KERNELS{name, gradient, hessian};
+const Kernels KERNELS{name, gradient, hessian, survey};
 
 } // namespace phasefield

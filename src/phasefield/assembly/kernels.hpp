@@ -14,6 +14,13 @@ struct Energies {
   double total() const { return elastic + fracture + pressure; }
 };
 
+enum class Fields { both, displacement, damage };
+
+struct CellMeans {
+  float stress[6]; // xx, yy, zz, xy, yz, xz
+  float strainEnergy;
+};
+
 // A node's unknowns are its displacement and then its damage.
 struct CellLoop {
   int dimension, nodesPerCell; // there are as many quadrature points as nodes
@@ -25,13 +32,17 @@ struct CellLoop {
   const double *coordinates;
   const double *unknowns;
   const Law *law;
+  const Material *materials;
+  const std::uint16_t *materialOfCell; // null if every cell has the first
 };
 
-// Both add to their output. `slots` has nodesPerCell^2 entries for each cell.
+// The first two add to their output. `slots` has nodesPerCell^2 entries for each cell.
 struct Kernels {
   const char *name;
   void (*gradient)(const CellLoop &loop, double *gradient, Energies &energies);
-  void (*hessian)(const CellLoop &loop, const PetscInt *slots, const taormtr::BlockSlots &blocks);
+  void (*hessian)(const CellLoop &loop, Fields fields, const PetscInt *slots, const taormtr::BlockSlots &blocks);
+  // Returns the crack volume. `means` may be null.
+  double (*survey)(const CellLoop &loop, CellMeans *means);
 };
 
 extern const Kernels baselineKernels;

@@ -10,14 +10,16 @@
 namespace phasefield {
 namespace {
 
-// The law travels through PetscDS's constants.
+// The law travels through PetscDS's constants, and the material through an auxiliary field.
 constexpr std::size_t lawConstants = (sizeof(Law) + sizeof(PetscScalar) - 1) / sizeof(PetscScalar);
 
 template <int D>
-struct Point : Density<D, double> {
+struct Sample : Density<D, double> {
   double slope[D];
 
-  Point(const PetscScalar *values, const PetscScalar *gradients, const PetscScalar *constants, bool tangent) {
+  Sample(const PetscScalar *values, const PetscScalar *gradients, const PetscScalar *auxiliary,
+         const PetscScalar *constants, bool tangent) {
+    const Material material{auxiliary[0], auxiliary[1], auxiliary[2]};
     Law law;
     std::memcpy(static_cast<void *>(&law), constants, sizeof law);
     double strain[voigtSize<D>] = {};
@@ -26,29 +28,29 @@ struct Point : Density<D, double> {
       for (int i = 0; i < D; ++i) strain[voigtIndex<D>(i, j)] += gradients[i * D + j];
     }
     if (tangent)
-      evaluateDensity<true>(law, strain, values[D], slope, *this);
+      evaluateDensity<true>(law, material, strain, values[D], slope, *this);
     else
-      evaluateDensity<false>(law, strain, values[D], slope, *this);
+      evaluateDensity<false>(law, material, strain, values[D], slope, *this);
   }
 };
 
 template <int D>
-using Term = void (*)(const Point<D> &, PetscScalar *);
+using Term = void (*)(const Sample<D> &, PetscScalar *);
 
 template <int D, Term<D> term>
 void firstDerivative(PetscInt, PetscInt, PetscInt, const PetscInt[], const PetscInt[], const PetscScalar u[],
                      const PetscScalar[], const PetscScalar u_x[], const PetscInt[], const PetscInt[],
-                     const PetscScalar[], const PetscScalar[], const PetscScalar[], PetscReal, const PetscReal[],
+                     const PetscScalar a[], const PetscScalar[], const PetscScalar[], PetscReal, const PetscReal[],
                      PetscInt, const PetscScalar constants[], PetscScalar result[]) {
-  term(Point<D>(u, u_x, constants, false), result);
+  term(Sample<D>(u, u_x, a, constants, false), result);
 }
 
 template <int D, Term<D> term>
 void secondDerivative(PetscInt, PetscInt, PetscInt, const PetscInt[], const PetscInt[], const PetscScalar u[],
                       const PetscScalar[], const PetscScalar u_x[], const PetscInt[], const PetscInt[],
-                      const PetscScalar[], const PetscScalar[], const PetscScalar[], PetscReal, PetscReal,
+                      const PetscScalar a[], const PetscScalar[], const PetscScalar[], PetscReal, PetscReal,
                       const PetscReal[], PetscInt, const PetscScalar constants[], PetscScalar result[]) {
-  term(Point<D>(u, u_x, constants, true), result);
+  term(Sample<D>(u, u_x, a, constants, true), result);
 }
 
 template <int D>
@@ -57,23 +59,23 @@ struct WeakForm {
     for (int i = 0; i < D; ++i)
       for (int j = 0; j < D; ++j) tensor[i * D + j] = voigt[voigtIndex<D>(i, j)];
   }
-  static void elasticEnergy(const Point<D> &p, PetscScalar *out) { *out = p.elasticEnergy; }
-  static void fractureEnergy(const Point<D> &p, PetscScalar *out) { *out = p.fractureEnergy; }
-  static void pressureEnergy(const Point<D> &p, PetscScalar *out) { *out = p.pressureEnergy; }
-  static void stress(const Point<D> &p, PetscScalar *out) { expand(p.stress, out); }
-  static void damageForce(const Point<D> &p, PetscScalar *out) { *out = p.damageForce; }
-  static void damageFlux(const Point<D> &p, PetscScalar *out) {
+  static void elasticEnergy(const Sample<D> &p, PetscScalar *out) { *out = p.elasticEnergy; }
+  static void fractureEnergy(const Sample<D> &p, PetscScalar *out) { *out = p.fractureEnergy; }
+  static void pressureEnergy(const Sample<D> &p, PetscScalar *out) { *out = p.pressureEnergy; }
+  static void stress(const Sample<D> &p, PetscScalar *out) { expand(p.stress, out); }
+  static void damageForce(const Sample<D> &p, PetscScalar *out) { *out = p.damageForce; }
+  static void damageFlux(const Sample<D> &p, PetscScalar *out) {
     for (int i = 0; i < D; ++i) out[i] = p.diffusion * p.slope[i];
   }
-  static void tangent(const Point<D> &p, PetscScalar *out) {
+  static void tangent(const Sample<D> &p, PetscScalar *out) {
     for (int i = 0; i < D; ++i)
       for (int k = 0; k < D; ++k)
         for (int j = 0; j < D; ++j)
           for (int l = 0; l < D; ++l) *out++ = p.tangent[voigtIndex<D>(i, j)][voigtIndex<D>(k, l)];
   }
-  static void coupling(const Point<D> &p, PetscScalar *out) { expand(p.coupling, out); }
-  static void reaction(const Point<D> &p, PetscScalar *out) { *out = p.reaction; }
-  static void diffusion(const Point<D> &p, PetscScalar *out) {
+  static void coupling(const Sample<D> &p, PetscScalar *out) { expand(p.coupling, out); }
+  static void reaction(const Sample<D> &p, PetscScalar *out) { *out = p.reaction; }
+  static void diffusion(const Sample<D> &p, PetscScalar *out) {
     for (int i = 0; i < D; ++i) out[i * D + i] = p.diffusion;
   }
 
@@ -101,9 +103,33 @@ struct WeakForm {
   }
 };
 
+// One constant for each cell and parameter.
+Owned<Vec> materialField(const Discretisation &space, const CellMaterials &materials) {
+  Owned<DM> dm;
+  Owned<PetscFE> element;
+  Owned<Vec> field;
+  TRY(DMClone(space.dm(), dm.put()));
+  TRY(PetscFECreateLagrangeByCell(PETSC_COMM_SELF, space.dimension(), 3, space.cellType(), 0, PETSC_DETERMINE,
+                                  element.put()));
+  TRY(PetscFECopyQuadrature(space.scalarElement(), element));
+  TRY(DMSetField(dm, 0, nullptr, object(element.get())));
+  TRY(DMCreateDS(dm));
+  TRY(DMCreateLocalVector(dm, field.put()));
+  const Writer values(field);
+  for (PetscInt i = 0; i < values.size(); i += 3) {
+    const Material &material = materials.table[materials.ofCell.empty() ? 0 : materials.ofCell[i / 3]];
+    values[i] = material.lambda;
+    values[i + 1] = material.mu;
+    values[i + 2] = material.toughness;
+  }
+  return field;
+}
+
 class ReferenceAssembler : public Assembler {
 public:
-  explicit ReferenceAssembler(const Discretisation &space) : dm_(space.dm()), flat_(space.dimension() == 2) {
+  ReferenceAssembler(const Discretisation &space, const CellMaterials &materials)
+      : dm_(space.dm()), flat_(space.dimension() == 2) {
+    TRY(DMSetAuxiliaryVec(dm_, nullptr, 0, 0, materialField(space, materials)));
     TRY(DMGetDS(dm_, &ds_));
     (flat_ ? WeakForm<2>::setDerivatives : WeakForm<3>::setDerivatives)(ds_);
     TRY(DMCreateLocalVector(dm_, local_.put()));
@@ -151,8 +177,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Assembler> createReferenceAssembler(const Discretisation &space) {
-  return std::make_unique<ReferenceAssembler>(space);
+std::unique_ptr<Assembler> createReferenceAssembler(const Discretisation &space, const CellMaterials &materials) {
+  return std::make_unique<ReferenceAssembler>(space, materials);
 }
 
 } // namespace phasefield

@@ -112,18 +112,18 @@ bool helpRequested() {
 
 std::string unknownOptions(const std::vector<std::string> &givenNames) {
   std::string list;
-  bool aboutCondition = false;
+  std::string hint;
   for (const std::string &name : givenNames) {
     PetscBool used = PETSC_TRUE;
     if (strncasecmp(name.c_str(), "-pf", 3) == 0 || strncasecmp(name.c_str(), "-dm_", 4) == 0)
       TRY(PetscOptionsUsed(nullptr, name.c_str() + 1, &used));
     if (used) continue;
     list += (list.empty() ? "" : ", ") + name;
-    aboutCondition = aboutCondition || name.rfind("-pf_bc_", 0) == 0;
+    for (const std::string family : {"-pf_bc", "-pf_material", "-pf_crack"})
+      if (name.rfind(family + "_", 0) == 0) hint = "its name must be listed in " + family + "; ";
   }
   if (list.empty()) return {};
-  return "Unknown option " + list +
-         (aboutCondition ? " (a condition's name must be listed in -pf_bc; see -help)" : " (see -help)");
+  return "Unknown option " + list + " (" + hint + "see -help)";
 }
 
 } // namespace phasefield

@@ -2,31 +2,12 @@
 
 #include "phasefield/input/command_line.hpp"
 #include "phasefield/input/load_table.hpp"
-#include "support/options.hpp"
+#include "phasefield/input/settings_reader.hpp"
 
 #include <algorithm>
-#include <cstring>
 
 namespace phasefield {
 namespace {
-
-// Where two ways to say one thing are both given, the later option decides, as it does between equal names.
-class OptionOrder {
-public:
-  explicit OptionOrder(const std::vector<std::string> &names) : names_(names) {}
-
-  bool later(std::initializer_list<const char *> these, std::initializer_list<const char *> those) const {
-    return last(these) > last(those);
-  }
-
-private:
-  std::ptrdiff_t last(std::initializer_list<const char *> wanted) const {
-    const auto same = [](const std::string &name, const char *other) { return strcasecmp(name.c_str(), other) == 0; };
-    return names_.rend() - std::find_first_of(names_.rbegin(), names_.rend(), wanted.begin(), wanted.end(), same);
-  }
-
-  const std::vector<std::string> &names_;
-};
 
 void readMesh(Options &options, MeshSettings &mesh) {
   options.heading("Mesh");
@@ -38,150 +19,136 @@ void readMesh(Options &options, MeshSettings &mesh) {
   options.flag("-pf_specimen_simplices", "Split its cells into triangles or tetrahedra", mesh.specimen.simplices);
 }
 
-// Returns what is wrong or missing.
-std::string readElasticity(Options &options, const OptionOrder &order, Law &law) {
-  double young = 0, poisson = 0;
-  const bool hasLambda = options.real("-pf_lambda", "Lame's first parameter", law.lambda);
-  const bool hasMu = options.real("-pf_mu", "Shear modulus", law.mu, Range::above(0));
-  const bool hasYoung = options.real("-pf_young", "Young's modulus", young, Range::above(0));
-  const bool hasPoisson = options.real("-pf_poisson", "Poisson's ratio", poisson, Range::strictlyBetween(-1, 0.5));
-  if (order.later({"-pf_young", "-pf_poisson"}, {"-pf_lambda", "-pf_mu"}) || !(hasLambda || hasMu)) {
-    if (!hasYoung || !hasPoisson)
-      return "The material needs both -pf_lambda and -pf_mu, or both -pf_young and -pf_poisson";
-    law.mu = young / (2 * (1 + poisson));
-    law.lambda = 2 * law.mu * poisson / (1 - 2 * poisson);
-  } else if (!hasLambda || !hasMu)
-    return "The material needs both -pf_lambda and -pf_mu";
-  if (3 * law.lambda + 2 * law.mu <= 0) return "-pf_lambda must exceed -2/3 of -pf_mu, for a positive bulk modulus";
-  return {};
-}
-
-std::string readLaw(Options &options, const OptionOrder &order, Settings &settings) {
-  Law &law = settings.law;
-  options.heading("Material");
-  std::string problem = readElasticity(options, order, law);
-  const bool hasToughness = options.real("-pf_gc", "Critical energy release rate", law.toughness, Range::above(0));
-  options.real("-pf_length_scale", "Width of the crack", law.lengthScale, Range::above(0));
-  options.real("-pf_length_scale_factor", "Default width, in longest edges of the finest mesh",
-               settings.lengthScaleFactor, Range::above(0));
-  options.real("-pf_residual_stiffness", "Share of the stiffness that broken material keeps", law.residualStiffness,
-               Range{0, 1});
-  options.choice("-pf_model", "Crack density", {"at2", "at1"}, law.model);
-  options.choice("-pf_split", "Part of the energy that drives damage", {"spectral", "voldev", "none"}, law.split);
-  if (problem.empty() && !hasToughness) return "The material needs -pf_gc";
-  if (problem.empty() && law.split == Split::spectral && law.lambda < 0)
-    return "The spectral split needs a -pf_lambda, or a -pf_poisson, that is not negative; use -pf_split voldev";
-  return problem;
-}
-
-ConditionSettings readCondition(Options &options, const OptionOrder &order, const std::string &name) {
-  const std::string prefix = "-pf_bc_" + name + "_", on = prefix + "on", box = prefix + "box";
-  ConditionSettings condition{name, name, {}, {}, {}};
-  options.text(on, "Name or number of the mesh group", condition.group);
-  options.reals(box, "Or x0,x1,y0,y1[,z0,z1] around the nodes", condition.box);
-  if (!condition.box.empty() && !order.later({on.c_str()}, {box.c_str()}))
-    condition.group.clear();
-  else
-    condition.box.clear();
+ConditionSettings readCondition(SettingsReader &reader, const std::string &name) {
+  Options &options = reader.options;
+  const std::string prefix = "-pf_bc_" + name + "_";
+  ConditionSettings condition{name, reader.selection(prefix, name), {}, {}};
   double value = 0;
-  for (int axis = 0; axis < 3; ++axis)
-    if (options.real(prefix + "u" + "xyz"[axis], "Displacement per unit of load", value))
+  for (int axis = 0; axis < 3; ++axis) {
+    const char letter = "xyz"[axis];
+    if (options.real(prefix + "u" + letter, "Displacement per unit of load", value))
       condition.displacement[axis] = value;
+    options.real(prefix + "t" + letter, "Traction per unit of load", condition.traction[axis]);
+    options.real(prefix + "f" + letter, "Force per unit of load, shared equally by the nodes", condition.force[axis]);
+    reader.expect(
+        !condition.displacement[axis] || (condition.traction[axis] == 0 && condition.force[axis] == 0),
+        format("The condition '%s' conflicts with itself: it prescribes both a displacement and a force along %c",
+               name.c_str(), letter));
+  }
   if (options.real(prefix + "damage", "Fixed damage", value, Range{0, 1})) condition.damage = value;
+  const auto &[ux, uy, uz] = condition.displacement;
+  reader.expect(ux || uy || uz || condition.damage || condition.pushes(),
+                format("The condition '%s' prescribes nothing: give it %sux, _uy, _uz, _damage or a traction",
+                       name.c_str(), prefix.c_str()));
   return condition;
 }
 
-std::string readConditions(Options &options, const OptionOrder &order, std::vector<ConditionSettings> &conditions) {
-  std::vector<std::string> names;
-  options.heading("Conditions (give -pf_bc NAME with -help to see the options of each)");
-  options.words("-pf_bc", "Names of the conditions, separated by commas", names);
+void readConditions(SettingsReader &reader, std::vector<ConditionSettings> &conditions) {
+  reader.options.heading("Conditions (give -pf_bc NAME with -help to see the options of each)");
   conditions.clear();
-  for (const std::string &name : names) {
-    const auto same = [&](const ConditionSettings &other) { return strcasecmp(other.name.c_str(), name.c_str()) == 0; };
-    if (name.empty() || name.find_first_of(" \t") != std::string::npos)
-      return "A name in -pf_bc cannot be empty or hold spaces. For such a group, use another name with -pf_bc_NAME_on";
-    if (std::any_of(conditions.begin(), conditions.end(), same)) return "-pf_bc names '" + name + "' twice";
-    conditions.push_back(readCondition(options, order, name));
-  }
-  return names.empty() ? "Nothing holds the body: name conditions with -pf_bc" : "";
+  for (const std::string &name : reader.names("-pf_bc", "Names of the conditions, separated by commas"))
+    conditions.push_back(readCondition(reader, name));
+  reader.expect(!conditions.empty(), "Nothing holds the body: name conditions with -pf_bc");
 }
 
-struct Loading {
+struct Schedule {
   PetscInt steps = 0;
   double increment = 0;
   std::string table;
 };
 
-std::string readLoading(Options &options, const OptionOrder &order, Loading &loading) {
+void readLoading(SettingsReader &reader, Schedule &schedule, LoadSettings &loads) {
+  Options &options = reader.options;
   options.heading("Loading");
-  const bool hasSteps = options.integer("-pf_steps", "Number of load steps", loading.steps, Range{1, 1e8});
-  const bool hasIncrement = options.real("-pf_load_increment", "Load added in each step", loading.increment);
-  options.text("-pf_load_table", "Or a file with the load of each step", loading.table);
-  if (hasIncrement && order.later({"-pf_load_increment"}, {"-pf_load_table"})) loading.table.clear();
-  if (loading.table.empty())
-    return hasSteps && hasIncrement ? "" : "The loading needs -pf_steps and -pf_load_increment, or -pf_load_table";
-  if (order.later({"-pf_load_table"}, {"-pf_steps"}) && hasIncrement) loading.steps = 0;
-  return {};
+  const bool hasSteps = options.integer("-pf_steps", "Number of load steps", schedule.steps, Range{1, 1e8});
+  const bool hasIncrement = options.real("-pf_load_increment", "Load added in each step", schedule.increment);
+  options.text("-pf_load_table", "Or a file with the load of each step", schedule.table);
+  if (reader.later({"-pf_load_increment"}, {"-pf_load_table"})) schedule.table.clear();
+  reader.expect(!schedule.table.empty() || (hasSteps && hasIncrement),
+                "The loading needs -pf_steps and -pf_load_increment, or -pf_load_table");
+  if (reader.later({"-pf_load_table"}, {"-pf_steps"}) && hasIncrement && !schedule.table.empty()) schedule.steps = 0;
+
+  options.real("-pf_pressure", "Pressure in the cracks per unit of load", loads.pressure);
+  std::vector<double> values;
+  if (reader.numbers("-pf_body_force", "x,y[,z] of a force per volume and unit of load", {2, 3}, values))
+    std::copy(values.begin(), values.end(), loads.bodyForce.begin());
+  if (reader.numbers("-pf_weight", "x,y[,z] of a force per volume that does not follow the load", {2, 3}, values))
+    std::copy(values.begin(), values.end(), loads.weight.begin());
+  options.integer("-pf_halvings", "How often the increment of a failing step may be halved", loads.halvings,
+                  Range{0, 30});
 }
 
-std::vector<double> loadsOf(MPI_Comm comm, const Loading &loading) {
+std::vector<double> loadsOf(MPI_Comm comm, const Schedule &schedule) {
   std::vector<double> loads;
-  if (loading.table.empty())
-    for (PetscInt step = 1; step <= loading.steps; ++step)
-      loads.push_back(static_cast<double>(step) * loading.increment);
+  if (schedule.table.empty())
+    for (PetscInt step = 1; step <= schedule.steps; ++step)
+      loads.push_back(static_cast<double>(step) * schedule.increment);
   else
-    loads = readLoadTable(comm, loading.table);
-  if (loading.steps > 0 && static_cast<std::size_t>(loading.steps) < loads.size()) loads.resize(loading.steps);
+    loads = readLoadTable(comm, schedule.table);
+  if (schedule.steps > 0 && static_cast<std::size_t>(schedule.steps) < loads.size()) loads.resize(schedule.steps);
   return loads;
 }
 
-void readRest(Options &options, Settings &settings) {
-  options.heading("Assembly and coarse models");
+void readSolving(Options &options, Settings &settings) {
+  options.heading("Assembly and solution");
   options.choice("-pf_assembly", "Back end", {"tuned", "petscds"}, settings.backend);
   options.choice("-pf_assembly_instructions", "Vector instructions of the tuned back end",
                  {"best", "baseline", "avx2", "avx512"}, settings.instructions);
+  options.real("-pf_tolerance", "Dimensionless criticality that ends a step, unless -tao_gatol is given",
+               settings.tolerance, Range::above(0));
+  if (double gatol = 0;
+      options.real("-tao_gatol", "Criticality that ends a step, in the user's units", gatol, Range::atLeast(0)))
+    settings.absoluteTolerance = gatol;
+  options.flag("-pf_scale_displacement", "Give the solver the displacement in units of its size at rupture",
+               settings.scaleDisplacement);
   options.real("-pf_switch_damage", "Damage above which the solution-dependent model switches", settings.switchDamage,
                Range{0, 1});
   options.choice("-pf_coarse_length_scale", "Length scale of the coarse energies: doubled on each level, or the finest",
                  {"mesh", "fine"}, settings.coarseLengthScale);
+}
+
+void readOutput(Options &options, OutputSettings &output) {
   options.heading("Output");
-  options.text("-pf_output_dir", "Folder for the results", settings.output.folder);
-  options.integer("-pf_output_interval", "Steps between ParaView files; 0 for none", settings.output.fieldInterval,
+  options.text("-pf_output_dir", "Folder for the results", output.folder);
+  options.integer("-pf_output_interval", "Steps between ParaView files; 0 for none", output.fieldInterval,
                   Range::atLeast(0));
+  options.integer("-pf_checkpoint_interval", "Steps between checkpoints; 0 for none", output.checkpointInterval,
+                  Range::atLeast(0));
+  options.flag("-pf_restart", "Continue from the checkpoint in the folder", output.restart);
 }
 
 } // namespace
 
 Settings Settings::fromOptions(MPI_Comm comm, const std::vector<std::string> &optionOrder) {
-  const OptionOrder order(optionOrder);
   Settings settings;
-  Loading loading;
-  std::vector<std::string> problems;
+  Schedule schedule;
+  std::string problem;
   Options::read(comm, "", "Phase-field fracture options", [&](Options &options) {
+    SettingsReader reader(options, optionOrder, problem);
     readMesh(options, settings.mesh);
-    problems = {readLaw(options, order, settings), readConditions(options, order, settings.conditions),
-                readLoading(options, order, loading)};
-    readRest(options, settings);
+    readMaterials(reader, settings);
+    readCracks(reader, settings);
+    readConditions(reader, settings.conditions);
+    readLoading(reader, schedule, settings.loads);
+    readSolving(options, settings);
+    readOutput(options, settings.output);
   });
   if (helpRequested()) return settings;
   // A misspelt option explains a missing one better than the reverse.
-  const auto problem =
-      std::find_if(problems.begin(), problems.end(), [](const std::string &text) { return !text.empty(); });
   const std::string unknown = unknownOptions(optionOrder);
-  const std::string message = problem == problems.end() ? unknown
-                              : unknown.empty()         ? *problem
-                                                        : unknown + ". " + *problem;
-  REQUIRE(message.empty(), comm, PETSC_ERR_USER_INPUT, "%s", message.c_str());
-  settings.loads = loadsOf(comm, loading);
+  REQUIRE(unknown.empty() && problem.empty(), comm, PETSC_ERR_USER_INPUT, "%s%s%s", unknown.c_str(),
+          unknown.empty() || problem.empty() ? "" : ". ", problem.c_str());
+  settings.loads.steps = loadsOf(comm, schedule);
   return settings;
 }
 
-std::vector<std::string> Settings::groups() const {
-  std::vector<std::string> names;
+std::vector<WantedGroup> Settings::groups() const {
+  std::vector<WantedGroup> wanted;
   for (const ConditionSettings &condition : conditions)
-    if (!condition.group.empty() && std::find(names.begin(), names.end(), condition.group) == names.end())
-      names.push_back(condition.group);
-  return names;
+    if (!condition.where.box) wanted.push_back({condition.where.group, false});
+  for (const RegionSettings &region : regions)
+    if (!region.where.box) wanted.push_back({region.where.group, true});
+  return wanted;
 }
 
 } // namespace phasefield

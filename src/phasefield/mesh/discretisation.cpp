@@ -59,10 +59,9 @@ void attachFields(DM dm) {
   TRY(DMCreateDS(dm));
 }
 
-Discretisation::Discretisation(DM dm) : dm_(share(dm)) {
-  const DMPolytopeType type = cellTypeOf(dm);
-  dimension_ = static_cast<int>(DMPolytopeTypeGetDim(type));
-  nodesPerCell_ = static_cast<int>(DMPolytopeTypeGetNumVertices(type));
+Discretisation::Discretisation(DM dm) : dm_(share(dm)), cellType_(cellTypeOf(dm)) {
+  dimension_ = static_cast<int>(DMPolytopeTypeGetDim(cellType_));
+  nodesPerCell_ = static_cast<int>(DMPolytopeTypeGetNumVertices(cellType_));
   PetscSection global = nullptr, coordinateSection = nullptr;
   PetscInt owned = 0, endVertex = 0, firstCell = 0, endCell = 0;
   Vec coordinates = nullptr;
@@ -90,6 +89,8 @@ Discretisation::Discretisation(DM dm) : dm_(share(dm)) {
                 &coordinates_[static_cast<std::size_t>(nodeOfVertex_[vertex - firstVertex_]) * dimension_]);
   }
 
+  TRY(DMGetBoundingBox(dm, box_.low.data(), box_.high.data()));
+
   cellNodes_.reserve(static_cast<std::size_t>(endCell - firstCell) * nodesPerCell_);
   for (PetscInt cell = firstCell; cell < endCell; ++cell) {
     PetscInt size = 0, *closure = nullptr;
@@ -114,51 +115,62 @@ SparseRows Discretisation::cellsOfNodes() const {
   return nodesOfCells.transposed(localNodes());
 }
 
-std::vector<PetscInt> Discretisation::labelledNodes(const std::string &label) const {
+Point Discretisation::centre(std::size_t cell) const {
+  Point sum{};
+  for (int a = 0; a < nodesPerCell_; ++a) sum = sum + position(cellNodes_[cell * nodesPerCell_ + a]);
+  return (1.0 / nodesPerCell_) * sum;
+}
+
+double Discretisation::longestEdge(std::size_t cell) const {
+  using Edges = std::vector<std::pair<int, int>>;
+  static const Edges triangle{{0, 1}, {1, 2}, {2, 0}}, quadrilateral{{0, 1}, {1, 2}, {2, 3}, {3, 0}};
+  static const Edges tetrahedron{{0, 1}, {1, 2}, {2, 0}, {0, 3}, {1, 3}, {2, 3}};
+  static const Edges hexahedron{{0, 1}, {1, 2}, {2, 3}, {3, 0}, {4, 5}, {5, 6},
+                                {6, 7}, {7, 4}, {0, 4}, {1, 7}, {2, 6}, {3, 5}};
+  const Edges &edges = dimension_ == 2 ? (nodesPerCell_ == 3 ? triangle : quadrilateral)
+                                       : (nodesPerCell_ == 4 ? tetrahedron : hexahedron);
+  const std::int32_t *nodes = &cellNodes_[cell * nodesPerCell_];
+  double longest = 0;
+  for (const auto &[a, b] : edges) longest = std::max(longest, length(position(nodes[a]) - position(nodes[b])));
+  return longest;
+}
+
+std::vector<PetscInt> Discretisation::nodesOf(PetscInt point) const {
+  std::vector<PetscInt> nodes;
+  PetscInt size = 0, *closure = nullptr;
+  TRY(DMPlexGetTransitiveClosure(dm_, point, PETSC_TRUE, &size, &closure));
+  for (PetscInt k = 0; k < size; ++k)
+    if (const PetscInt vertex = closure[2 * k] - firstVertex_; vertex >= 0 && vertex < localNodes())
+      nodes.push_back(nodeOfVertex_[vertex]);
+  TRY(DMPlexRestoreTransitiveClosure(dm_, point, PETSC_TRUE, &size, &closure));
+  return nodes;
+}
+
+std::vector<PetscInt> Discretisation::labelledPoints(const std::string &label, int depth) const {
   std::vector<PetscInt> selected;
   Owned<IS> points;
   TRY(DMGetStratumIS(dm_, label.c_str(), 1, points.put()));
-  if (!points) return selected;
-  PetscInt count = 0;
+  if (!points || cells() == 0) return selected;
+  PetscInt count = 0, first = 0, end = 0;
   const PetscInt *indices = nullptr;
+  TRY(DMPlexGetDepthStratum(dm_, depth, &first, &end));
   TRY(ISGetLocalSize(points, &count));
   TRY(ISGetIndices(points, &indices));
-  for (PetscInt k = 0; k < count; ++k) {
-    const PetscInt vertex = indices[k] - firstVertex_;
-    if (vertex >= 0 && vertex < localNodes() && nodeOfVertex_[vertex] < nodes_.owned())
-      selected.push_back(nodeOfVertex_[vertex]);
-  }
+  std::copy_if(indices, indices + count, std::back_inserter(selected),
+               [&](PetscInt point) { return point >= first && point < end; });
   TRY(ISRestoreIndices(points, &indices));
   return selected;
 }
 
-double Discretisation::longestEdge() const {
-  PetscInt first = 0, end = 0;
-  TRY(DMPlexGetDepthStratum(dm_, 1, &first, &end));
-  double longest = 0;
-  for (PetscInt edge = first; edge < end; ++edge) {
-    const PetscInt *ends = nullptr;
-    TRY(DMPlexGetCone(dm_, edge, &ends));
-    const double *a = position(nodeOfVertex_[ends[0] - firstVertex_]),
-                 *b = position(nodeOfVertex_[ends[1] - firstVertex_]);
-    double squared = 0;
-    for (int axis = 0; axis < dimension_; ++axis) squared += (a[axis] - b[axis]) * (a[axis] - b[axis]);
-    longest = std::max(longest, squared);
-  }
-  return std::sqrt(maxOver(comm(), longest));
+void Discretisation::sumOntoOwners(std::vector<double> &values, int width) const {
+  const std::size_t owned = static_cast<std::size_t>(nodes_.owned()) * width;
+  Halo(nodes_, ghosts_, width).combine(values.data() + owned, values.data(), MPI_SUM);
+  values.resize(owned);
 }
 
 double Discretisation::extent() const {
-  double longest = 0;
-  for (int axis = 0; axis < dimension_; ++axis) {
-    double low = PETSC_MAX_REAL, high = PETSC_MIN_REAL;
-    for (PetscInt node = 0; node < localNodes(); ++node) {
-      low = std::min(low, position(node)[axis]);
-      high = std::max(high, position(node)[axis]);
-    }
-    longest = std::max(longest, maxOver(comm(), high) - minOver(comm(), low));
-  }
-  return longest;
+  const Point sides = box_.high - box_.low;
+  return *std::max_element(sides.begin(), sides.end());
 }
 
 } // namespace phasefield

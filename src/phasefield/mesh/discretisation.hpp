@@ -2,6 +2,7 @@
 #pragma once
 
 #include "phasefield/common.hpp"
+#include "phasefield/mesh/geometry.hpp"
 #include "support/sparse_rows.hpp"
 
 #include <petscdmplex.h>
@@ -23,6 +24,7 @@ public:
   int dimension() const { return dimension_; }
   int blockSize() const { return dimension_ + 1; }
   int nodesPerCell() const { return nodesPerCell_; }
+  DMPolytopeType cellType() const { return cellType_; }
   PetscFE scalarElement() const;
 
   const Partition &nodes() const { return nodes_; }
@@ -32,27 +34,38 @@ public:
     return local < nodes_.owned() ? nodes_.first() + local : ghosts_[local - nodes_.owned()];
   }
   const std::vector<double> &coordinates() const { return coordinates_; }
-  const double *position(PetscInt node) const { return &coordinates_[static_cast<std::size_t>(node) * dimension_]; }
+  Point position(PetscInt node) const {
+    const double *at = &coordinates_[static_cast<std::size_t>(node) * dimension_];
+    return {at[0], at[1], dimension_ == 3 ? at[2] : 0};
+  }
 
   std::size_t cells() const { return cellNodes_.size() / nodesPerCell_; }
   // In the order of DMPlex's closure, which is that of PetscFE's basis.
   const std::vector<std::int32_t> &cellNodes() const { return cellNodes_; }
   SparseRows cellsOfNodes() const;
+  Point centre(std::size_t cell) const;
+  double longestEdge(std::size_t cell) const;
+  // The local nodes of a point of the DMPlex, in order round it if it is a face.
+  std::vector<PetscInt> nodesOf(PetscInt point) const;
 
-  // The owned nodes that carry the value 1 of a label.
-  std::vector<PetscInt> labelledNodes(const std::string &label) const;
-  // Collective.
-  double longestEdge() const;
-  // Collective. The longest side of the bounding box.
+  // The points at a depth of the DMPlex that carry the value 1 of a label. A cell's point is its number.
+  std::vector<PetscInt> labelledPoints(const std::string &label, int depth) const;
+  // Collective. Adds each ghost's values to its owner's, and drops the ghosts.
+  void sumOntoOwners(std::vector<double> &values, int width) const;
+
+  const Box &boundingBox() const { return box_; }
+  // The longest side of the bounding box.
   double extent() const;
 
 private:
   Owned<DM> dm_;
+  DMPolytopeType cellType_;
   int dimension_ = 0, nodesPerCell_ = 0;
   Partition nodes_;
   PetscInt firstVertex_ = 0;
   std::vector<PetscInt> ghosts_, nodeOfVertex_;
   std::vector<double> coordinates_;
+  Box box_;
   std::vector<std::int32_t> cellNodes_;
 };
 

@@ -12,7 +12,7 @@ namespace phasefield {
 namespace {
 
 std::string listGroups(const MeshData &mesh) {
-  if (mesh.groups.empty()) return "It has no groups, so select by coordinates with -pf_bc_NAME_box";
+  if (mesh.groups.empty()) return "It has no groups, so select by coordinates, as with -pf_bc_NAME_box";
   std::string list;
   for (const Group &group : mesh.groups)
     list += (list.empty() ? "Its groups are " : ", ") +
@@ -21,14 +21,18 @@ std::string listGroups(const MeshData &mesh) {
 }
 
 // Groups of several dimensions may share a name, and then all count. A shared number is a coincidence.
-std::vector<const Group *> findGroups(const MeshData &mesh, const std::string &wanted) {
+std::vector<const Group *> findGroups(const MeshData &mesh, const WantedGroup &request) {
+  const std::string &wanted = request.name;
   std::vector<const Group *> named, numbered;
   for (const Group &group : mesh.groups) {
+    if (request.cellsOnly && group.dimension != mesh.dimension) continue;
     if (group.name == wanted) named.push_back(&group);
     if (std::to_string(group.number) == wanted) numbered.push_back(&group);
   }
   if (!named.empty()) return named;
-  if (numbered.empty()) throw InputError("The mesh has no group '" + wanted + "'. " + listGroups(mesh));
+  if (numbered.empty())
+    throw InputError("The mesh has no group " + std::string(request.cellsOnly ? "of cells '" : "'") + wanted + "'. " +
+                     listGroups(mesh));
   // The body itself is often number 1 as well, and is never what a condition means.
   const auto isBody = [&](const Group *group) { return group->dimension == mesh.dimension; };
   if (numbered.size() > 1) numbered.erase(std::remove_if(numbered.begin(), numbered.end(), isBody), numbered.end());
@@ -96,7 +100,7 @@ Owned<DM> createPlex(MPI_Comm comm, const MeshData &mesh) {
   return dm;
 }
 
-Owned<DM> createCoarsest(MPI_Comm comm, const MeshSettings &settings, const std::vector<std::string> &wantedGroups) {
+Owned<DM> createCoarsest(MPI_Comm comm, const MeshSettings &settings, const std::vector<WantedGroup> &wantedGroups) {
   MeshData mesh;
   std::vector<std::vector<const Group *>> groups(wantedGroups.size());
   onFirstRank(comm, [&] {
@@ -109,7 +113,7 @@ Owned<DM> createCoarsest(MPI_Comm comm, const MeshSettings &settings, const std:
   PetscInt firstVertex = 0;
   TRY(DMPlexGetDepthStratum(dm, 0, &firstVertex, nullptr));
   for (std::size_t k = 0; k < groups.size(); ++k) {
-    const std::string name = labelOfGroup(wantedGroups[k]);
+    const std::string name = wantedGroups[k].label();
     DMLabel label = nullptr;
     TRY(DMCreateLabel(dm, name.c_str()));
     TRY(DMGetLabel(dm, name.c_str(), &label));
@@ -122,10 +126,8 @@ Owned<DM> createCoarsest(MPI_Comm comm, const MeshSettings &settings, const std:
 
 } // namespace
 
-std::string labelOfGroup(const std::string &group) { return "group " + group; }
-
 std::vector<Owned<DM>> createLevels(MPI_Comm comm, const MeshSettings &settings,
-                                    const std::vector<std::string> &wantedGroups) {
+                                    const std::vector<WantedGroup> &wantedGroups) {
   const Owned<DM> whole = createCoarsest(comm, settings, wantedGroups);
   PetscPartitioner partitioner = nullptr;
   TRY(DMPlexGetPartitioner(whole, &partitioner));

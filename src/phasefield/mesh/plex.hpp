@@ -14,11 +14,16 @@ struct MeshSettings {
   PetscInt refinements = 0;
 };
 
-// The label whose value 1 marks a group, and all that bounds it.
-std::string labelOfGroup(const std::string &group);
+struct WantedGroup {
+  std::string name; // or number
+  bool cellsOnly;   // for a material; a condition takes all that bounds the group too
+
+  // The label whose value 1 marks it.
+  std::string label() const { return (cellsOnly ? "cells of " : "group ") + name; }
+};
 
 // Collective. The levels from coarsest to finest, with their fields and with labels for the wanted groups.
 std::vector<Owned<DM>> createLevels(MPI_Comm comm, const MeshSettings &settings,
-                                    const std::vector<std::string> &wantedGroups);
+                                    const std::vector<WantedGroup> &wantedGroups);
 
 } // namespace phasefield

@@ -3,21 +3,14 @@
 #include "phasefield/input/text_file.hpp"
 #include "phasefield/output/folder.hpp"
 
-#include <numeric>
+#include "phasefield/output/gather.hpp"
+
+#include <regex>
 
 namespace phasefield {
 namespace {
 
-template <class T>
-std::vector<T> gatherOnFirstRank(MPI_Comm comm, const T *values, std::size_t count) {
-  std::vector<int> counts(sizeOf(comm)), starts(counts.size() + 1, 0);
-  const int mine = static_cast<int>(count);
-  TRY_MPI(MPI_Gather(&mine, 1, MPI_INT, counts.data(), 1, MPI_INT, 0, comm));
-  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
-  std::vector<T> all(starts.back());
-  TRY_MPI(MPI_Gatherv(values, mine, mpiType<T>(), all.data(), counts.data(), starts.data(), mpiType<T>(), 0, comm));
-  return all;
-}
+std::string fileOfStep(std::size_t step) { return format("fields_%05zu.vtu", step); }
 
 // Appends the values to the file's binary part, and returns the element that describes them.
 template <class T>
@@ -33,9 +26,10 @@ std::string dataArray(const char *name, int components, const std::vector<T> &va
 }
 
 // `count` consecutive entries of each group of `stride`, padded with zeros to `width`.
-std::vector<double> extract(const std::vector<double> &values, std::size_t stride, std::size_t first, std::size_t count,
-                            std::size_t width) {
-  std::vector<double> result(values.size() / stride * width, 0.0);
+template <class T>
+std::vector<T> extract(const std::vector<T> &values, std::size_t stride, std::size_t first, std::size_t count,
+                       std::size_t width) {
+  std::vector<T> result(values.size() / stride * width, 0);
   for (std::size_t node = 0; node < values.size() / stride; ++node)
     for (std::size_t k = 0; k < count; ++k) result[node * width + k] = values[node * stride + first + k];
   return result;
@@ -43,7 +37,7 @@ std::vector<double> extract(const std::vector<double> &values, std::size_t strid
 
 } // namespace
 
-FieldSeries::FieldSeries(const Discretisation &space, std::filesystem::path folder)
+FieldSeries::FieldSeries(const Discretisation &space, std::filesystem::path folder, std::size_t stepsDone)
     : space_(space), folder_(std::move(folder)) {
   const std::size_t dimension = space.dimension(), corners = space.nodesPerCell();
   std::vector<PetscInt> connectivity;
@@ -66,9 +60,32 @@ FieldSeries::FieldSeries(const Discretisation &space, std::filesystem::path fold
   meshXml_ += "</Points>\n<Cells>\n" + dataArray("connectivity", 1, connectivity, meshData_);
   meshXml_ += dataArray("offsets", 1, ends, meshData_);
   meshXml_ += dataArray("types", 1, std::vector<std::uint8_t>(cells_, type), meshData_) + "</Cells>\n";
+
+  onFirstRank(space.comm(), [&] {
+    const std::regex pattern(R"(fields_([0-9]{5,9})\.vtu)");
+    for (const std::filesystem::directory_entry &entry : std::filesystem::directory_iterator(folder_)) {
+      std::smatch match;
+      if (const std::string name = entry.path().filename(); std::regex_match(name, match, pattern))
+        steps_.insert(std::stoul(match[1]));
+    }
+    for (; !steps_.empty() && *steps_.rbegin() > stepsDone; steps_.erase(*steps_.rbegin()))
+      std::filesystem::remove(folder_ / fileOfStep(*steps_.rbegin()));
+    writeIndex();
+  });
 }
 
-void FieldSeries::write(std::size_t step, double load, Vec x) {
+// The step serves as the time, because the load may turn back.
+void FieldSeries::writeIndex() const {
+  std::string index = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
+  for (const std::size_t step : steps_)
+    index += format("<DataSet timestep=\"%zu\" part=\"0\" file=\"%s\"/>\n", step, fileOfStep(step).c_str());
+  replaceFile(folder_ / "fields.pvd", index + "</Collection>\n</VTKFile>\n");
+}
+
+void FieldSeries::write(std::size_t step, double load, Vec x, const std::vector<CellMeans> &means) {
+  constexpr std::size_t perCell = sizeof(CellMeans) / sizeof(float);
+  const std::vector<float> cellValues =
+      gatherOnFirstRank(space_.comm(), reinterpret_cast<const float *>(means.data()), means.size() * perCell);
   const std::vector<double> values = gatherOnFirstRank(space_.comm(), Reader(x).data(), localSize(x));
   onFirstRank(space_.comm(), [&] {
     const std::size_t dimension = space_.dimension(), size = space_.blockSize();
@@ -82,16 +99,13 @@ void FieldSeries::write(std::size_t step, double load, Vec x) {
     file += meshXml_ + "<PointData Scalars=\"damage\" Vectors=\"displacement\">\n";
     file += dataArray("displacement", 3, extract(values, size, 0, dimension, 3), data);
     file += dataArray("damage", 1, extract(values, size, dimension, 1, 1), data);
-    file += "</PointData>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
+    file += "</PointData>\n<CellData>\n" + dataArray("stress", 6, extract(cellValues, perCell, 0, 6, 6), data);
+    file += dataArray("strain_energy", 1, extract(cellValues, perCell, 6, 1, 1), data);
+    file += "</CellData>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
     file.append(data).append("\n</AppendedData>\n</VTKFile>\n");
-    const std::string name = format("fields_%05zu.vtu", step);
-    replaceFile(folder_ / name, file);
-
-    // The step serves as the time, because the load may turn back.
-    index_ += format("<DataSet timestep=\"%zu\" part=\"0\" file=\"%s\"/>\n", step, name.c_str());
-    replaceFile(folder_ / "fields.pvd", "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n"
-                                        "<Collection>\n" +
-                                            index_ + "</Collection>\n</VTKFile>\n");
+    replaceFile(folder_ / fileOfStep(step), file);
+    steps_.insert(step);
+    writeIndex();
   });
 }
 

@@ -16,18 +16,24 @@ std::vector<std::string> reactionNames(const std::vector<ConditionSettings> &con
   return names;
 }
 
-std::string historyHeader(const std::vector<std::string> &reactionNames) {
+std::string historyHeader(const std::vector<ConditionSettings> &conditions, int dimension) {
   std::string header = "step,load,iterations,converged,criticality,elastic_energy,fracture_energy,max_damage,seconds";
-  for (const std::string &name : reactionNames) header += "," + csvCell(name);
+  for (const std::string &name : reactionNames(conditions, dimension)) header += "," + csvCell(name);
+  header += ",crack_volume,pressure,substeps";
+  for (const ConditionSettings &condition : conditions)
+    for (int axis = 0; condition.pushes() && axis < dimension; ++axis)
+      header += "," + csvCell("displacement_" + condition.name + "_" + "xyz"[axis]);
   return header + "\n";
 }
 
 std::string historyRow(std::size_t step, const StepResult &result) {
   std::string row = format("%zu,%.12e,%d,%d", step, result.load, static_cast<int>(result.iterations), result.converged);
-  for (const double value :
-       {result.criticality, result.energies.elastic, result.energies.fracture, result.largestDamage, result.seconds})
+  for (const double value : {result.verdict.criticality, result.energies.elastic, result.energies.fracture,
+                             result.largestDamage, result.seconds})
     row += format(",%.12e", value);
   for (const double value : result.reactions) row += format(",%.12e", value);
+  row += format(",%.12e,%.12e,%d", result.crackVolume, result.pressure, static_cast<int>(result.substeps));
+  for (const double value : result.meanDisplacements) row += format(",%.12e", value);
   return row + "\n";
 }
 

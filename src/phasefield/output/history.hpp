@@ -1,13 +1,13 @@
 // The text of history.csv.
 #pragma once
 
-#include "phasefield/load_stepper.hpp"
+#include "phasefield/solve/load_stepper.hpp"
 
 namespace phasefield {
 
 // In the order of Conditions::reactions().
 std::vector<std::string> reactionNames(const std::vector<ConditionSettings> &conditions, int dimension);
-std::string historyHeader(const std::vector<std::string> &reactionNames);
+std::string historyHeader(const std::vector<ConditionSettings> &conditions, int dimension);
 std::string historyRow(std::size_t step, const StepResult &result);
 
 } // namespace phasefield

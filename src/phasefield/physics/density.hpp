@@ -8,12 +8,19 @@
 
 namespace phasefield {
 
+// A new law needs its name here and its formula below, and nothing elsewhere. The first of each is the default.
+enum class CrackModel : int { at2, at1 };
+constexpr const char *crackModelNames[] = {"at2", "at1"};
+enum class Split : int { spectral, voldev, none };
+constexpr const char *splitNames[] = {"spectral", "voldev", "none"};
+
 // g psi+ + psi- with its derivatives in the strain, and the part psi+ that drives the damage.
 template <int D, class T>
 struct Elasticity {
   static constexpr int V = voigtSize<D>;
   T energy{}, stress[V]{}, tangent[V][V]; // the tangent is set only on request
   T drivingEnergy{}, drivingStress[V]{};
+  T volumetricStress{};
 
   // Adds modulus/2 (mode . strain)^2, where amount = mode . strain. It is degraded where `driving` is 1.
   template <bool Tangent>
@@ -33,6 +40,7 @@ struct Elasticity {
   ALWAYS_INLINE void addVolumetric(T modulus, T trace, T driving, T g) {
     const T weight = modulus * (driving > 0 ? g : constant<T>(1));
     energy += 0.5 * weight * trace * trace;
+    volumetricStress += weight * trace;
     drivingEnergy += 0.5 * modulus * driving * trace * trace;
     for (int i = 0; i < D; ++i) {
       stress[i] += weight * trace;
@@ -114,19 +122,20 @@ template <int D, class T>
 struct Density {
   static constexpr int V = voigtSize<D>;
   T elasticEnergy, fractureEnergy, pressureEnergy;
-  T stress[V];     // by the strain
-  T damageForce;   // by c
-  T diffusion;     // the derivative by grad c is this times grad c
-  T tangent[V][V]; // these three are second derivatives, set only on request: by the strain twice,
-  T coupling[V];   // by the strain and c,
-  T reaction;      // and by c twice
+  T stress[V];         // by the strain
+  T stressAcrossPlane; // in plane strain
+  T damageForce;       // by c
+  T diffusion;         // the derivative by grad c is this times grad c
+  T tangent[V][V];     // these three are second derivatives, set only on request: by the strain twice,
+  T coupling[V];       // by the strain and c,
+  T reaction;          // and by c twice
 };
 
 template <bool Tangent, int D, class T>
-ALWAYS_INLINE void evaluateDensity(const Law &law, const T (&strain)[voigtSize<D>], T c, const T (&slope)[D],
-                                   Density<D, T> &out) {
+ALWAYS_INLINE void evaluateDensity(const Law &law, const MaterialOf<T> &material, const T (&strain)[voigtSize<D>], T c,
+                                   const T (&slope)[D], Density<D, T> &out) {
   constexpr int V = voigtSize<D>;
-  const T lambda = constant<T>(law.lambda), mu = constant<T>(law.mu), toughness = constant<T>(law.toughness);
+  const T lambda = material.lambda, mu = material.mu, toughness = law.chargesCracks ? material.toughness : T{};
   const double degradable = 1 - law.residualStiffness;
   const T intact = 1 - c, g = degradable * intact * intact + law.residualStiffness;
   T trace{}, slopeSquared{};
@@ -153,6 +162,7 @@ ALWAYS_INLINE void evaluateDensity(const Law &law, const T (&strain)[voigtSize<D
   const CrackCoefficients crack = crackCoefficients(law.model, law.lengthScale);
   const T driving = degradable * elastic.drivingEnergy + law.pressure * trace; // multiplies (1 - c)^2
   out.elasticEnergy = elastic.energy;
+  out.stressAcrossPlane = elastic.volumetricStress;
   out.pressureEnergy = law.pressure * intact * intact * trace;
   out.fractureEnergy =
       toughness * ((crack.linear + 0.5 * crack.quadratic * c) * c + 0.5 * crack.diffusion * slopeSquared);

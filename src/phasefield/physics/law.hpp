@@ -1,19 +1,26 @@
-// The parameters of the energy.
+// The parameters of the energy. density.hpp has the laws themselves.
 #pragma once
 
 namespace phasefield {
 
-enum class CrackModel { at2, at1 };
-enum class Split { spectral, voldev, none };
+enum class CrackModel : int;
+enum class Split : int;
+
+// What may differ from cell to cell.
+template <class T>
+struct MaterialOf {
+  T lambda{}, mu{};
+  T toughness{}; // Gc
+};
+using Material = MaterialOf<double>;
 
 struct Law {
-  double lambda = 0, mu = 0;
-  double toughness = 0; // Gc; zero leaves the elastic energy alone
   double lengthScale = 0;
   double residualStiffness = 1e-6;
   double pressure = 0; // inside the cracks
-  CrackModel model = CrackModel::at2;
-  Split split = Split::spectral;
+  CrackModel model{};
+  Split split{};
+  bool chargesCracks = true; // otherwise only the elastic and pressure terms remain
 };
 
 } // namespace phasefield

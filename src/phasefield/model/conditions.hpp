@@ -15,8 +15,8 @@ public:
   void setBounds(double load, Vec previous, Vec lower, Vec upper) const;
   // Collective. For each condition and axis, the gradient summed over the unknowns that the condition prescribes.
   std::vector<double> reactions(Vec gradient) const;
-  // The condition and the axis, as an index into reactions(), that move the most.
-  std::size_t drivingReaction() const;
+  // Collective. For each condition that pushes, and each axis, the mean displacement of its nodes.
+  std::vector<double> meanDisplacements(Vec x) const;
 
 private:
   void checkConflicts() const;

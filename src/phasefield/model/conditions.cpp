@@ -1,4 +1,7 @@
-#include "phasefield/conditions.hpp"
+#include "phasefield/model/conditions.hpp"
+
+#include "phasefield/model/rigid_motions.hpp"
+#include "phasefield/model/selection.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -12,27 +15,23 @@ const std::optional<double> &prescribed(const ConditionSettings &condition, int 
   return component < dimension ? condition.displacement[component] : condition.damage;
 }
 
-std::vector<PetscInt> nodesInBox(const Discretisation &space, const ConditionSettings &condition) {
-  const std::vector<double> &box = condition.box;
-  const std::size_t axes = box.size() / 2;
-  REQUIRE(box.size() == 6 || box.size() == 4, space.comm(), PETSC_ERR_USER_INPUT,
-          "-pf_bc_%s_box needs x0,x1,y0,y1 or x0,x1,y0,y1,z0,z1, but has %zu numbers", condition.name.c_str(),
-          box.size());
-  for (std::size_t axis = 0; axis < axes; ++axis)
-    REQUIRE(box[2 * axis] <= box[2 * axis + 1], space.comm(), PETSC_ERR_USER_INPUT,
-            "-pf_bc_%s_box has %c0 above %c1; the order is x0,x1,y0,y1", condition.name.c_str(), "xyz"[axis],
-            "xyz"[axis]);
-  const double slack = 1e-8 * space.extent();
-  std::vector<PetscInt> nodes;
+// Collective.
+std::string nearestNode(const Discretisation &space, const Box &box) {
+  double least = PETSC_MAX_REAL;
+  Point nearest{};
   for (PetscInt node = 0; node < space.nodes().owned(); ++node) {
-    bool inside = true;
-    for (std::size_t axis = 0; axis < std::min<std::size_t>(axes, space.dimension()); ++axis) {
-      const double x = space.position(node)[axis], rounding = slack + 1e-14 * std::abs(x);
-      inside = inside && x >= box[2 * axis] - rounding && x <= box[2 * axis + 1] + rounding;
-    }
-    if (inside) nodes.push_back(node);
+    const Point at = space.position(node);
+    Point gap{};
+    for (int axis = 0; axis < space.dimension(); ++axis)
+      gap[axis] = at[axis] - std::clamp(at[axis], box.low[axis], box.high[axis]);
+    if (length(gap) >= least) continue;
+    least = length(gap);
+    nearest = at;
   }
-  return nodes;
+  const std::string z = space.dimension() == 3 ? format(", %.10g", nearest[2]) : "";
+  return firstMessage(space.comm(), least > minOver(space.comm(), least)
+                                        ? ""
+                                        : format("(%.10g, %.10g%s)", nearest[0], nearest[1], z.c_str()));
 }
 
 } // namespace
@@ -41,16 +40,16 @@ Conditions::Conditions(const Discretisation &space, const std::vector<ConditionS
     : space_(space), settings_(settings) {
   for (const ConditionSettings &condition : settings) {
     const char *name = condition.name.c_str();
-    const auto &[ux, uy, uz] = condition.displacement;
-    REQUIRE(space.dimension() == 3 || !uz || *uz == 0, space.comm(), PETSC_ERR_USER_INPUT,
-            "-pf_bc_%s_uz cannot move a 2D mesh", name);
-    REQUIRE(ux || uy || uz || condition.damage, space.comm(), PETSC_ERR_USER_INPUT,
-            "The condition '%s' prescribes nothing: give it -pf_bc_%s_ux, _uy, _uz or _damage", name, name);
-    nodes_.push_back(condition.group.empty() ? nodesInBox(space, condition)
-                                             : space.labelledNodes(labelOfGroup(condition.group)));
+    REQUIRE(space.dimension() == 3 ||
+                (condition.displacement[2].value_or(0) == 0 && condition.traction[2] == 0 && condition.force[2] == 0),
+            space.comm(), PETSC_ERR_USER_INPUT, "The condition '%s' acts along z, which cannot move a 2D mesh", name);
+    nodes_.push_back(selectedNodes(space, condition.where));
     REQUIRE(anyOver(space.comm(), !nodes_.back().empty()), space.comm(), PETSC_ERR_USER_INPUT,
-            "The condition '%s' selects nothing: its %s holds no node of the mesh", name,
-            condition.group.empty() ? "box" : "group");
+            "The condition '%s' selects nothing: %s", name,
+            condition.where.box
+                ? ("its box holds no node of the mesh; the nearest is at " + nearestNode(space, *condition.where.box))
+                      .c_str()
+                : "its group holds no node of the mesh");
   }
   checkConflicts();
   checkRigidMotions();
@@ -67,7 +66,7 @@ void Conditions::checkConflicts() const {
       for (const PetscInt node : nodes_[k]) {
         const ConditionSettings &first = *holders.try_emplace({node, component}, &settings_[k]).first->second;
         if (prescribed(first, component, dimension) == value || !problem.empty()) continue;
-        const double *at = space_.position(node);
+        const Point at = space_.position(node);
         problem = format("The conditions '%s' and '%s' conflict: they prescribe different values of %s at (%g, %g%s)",
                          first.name.c_str(), settings_[k].name.c_str(),
                          component == dimension ? "the damage" : format("u%c", "xyz"[component]).c_str(), at[0], at[1],
@@ -79,22 +78,14 @@ void Conditions::checkConflicts() const {
 
 // A rigid motion is free if it vanishes on all prescribed unknowns, that is, if the motions' Gram matrix is singular.
 void Conditions::checkRigidMotions() const {
-  const int dimension = space_.dimension(), count = dimension == 2 ? 3 : 6;
-  const double extent = space_.extent();
-  double origin[3] = {}, gram[6][6] = {};
-  for (int axis = 0; axis < dimension; ++axis)
-    origin[axis] = maxOver(space_.comm(), space_.localNodes() ? space_.position(0)[axis] : PETSC_MIN_REAL);
+  const int dimension = space_.dimension(), count = rigidMotionCount(dimension);
+  double gram[6][6] = {};
   for (std::size_t k = 0; k < settings_.size(); ++k)
     for (const PetscInt node : nodes_[k])
       for (int axis = 0; axis < dimension; ++axis) {
         if (!settings_[k].displacement[axis]) continue;
-        double arm[3] = {}, motion[6] = {};
-        for (int i = 0; i < dimension; ++i) arm[i] = (space_.position(node)[i] - origin[i]) / extent;
-        motion[axis] = 1;
-        for (int about = 2; about > 2 - (count - dimension); --about)
-          motion[dimension + 2 - about] = axis == (about + 1) % 3   ? -arm[(about + 2) % 3]
-                                          : axis == (about + 2) % 3 ? arm[(about + 1) % 3]
-                                                                    : 0;
+        double motion[6] = {};
+        for (int i = 0; i < count; ++i) motion[i] = rigidMotion(space_, i, node)[axis];
         for (int i = 0; i < count; ++i)
           for (int j = 0; j < count; ++j) gram[i][j] += motion[i] * motion[j];
       }
@@ -138,12 +129,17 @@ std::vector<double> Conditions::reactions(Vec gradient) const {
   return sums;
 }
 
-std::size_t Conditions::drivingReaction() const {
-  std::vector<double> speeds;
-  for (const ConditionSettings &condition : settings_)
-    for (int axis = 0; axis < space_.dimension(); ++axis)
-      speeds.push_back(std::abs(condition.displacement[axis].value_or(0)));
-  return std::max_element(speeds.begin(), speeds.end()) - speeds.begin();
+std::vector<double> Conditions::meanDisplacements(Vec x) const {
+  const Reader values(x);
+  std::vector<double> means;
+  for (std::size_t k = 0; k < settings_.size(); ++k)
+    for (int axis = 0; settings_[k].pushes() && axis < space_.dimension(); ++axis) {
+      double sum = 0;
+      for (const PetscInt node : nodes_[k]) sum += values[node * space_.blockSize() + axis];
+      const auto [total, count] = sumsOver(space_.comm(), sum, nodes_[k].size());
+      means.push_back(total / count);
+    }
+  return means;
 }
 
 } // namespace phasefield

@@ -1,0 +1,38 @@
+// Feeds the vectorised cell loops, and moves their ghost values between the ranks.
+#pragma once
+
+#include "phasefield/assembly/assembler.hpp"
+#include "support/block_assembly.hpp"
+
+namespace phasefield {
+
+bool machineSupports(InstructionSet instructions);
+
+class TunedAssembler : public Assembler {
+public:
+  TunedAssembler(const Discretisation &space, CellMaterials materials, InstructionSet instructions = {});
+
+  Energies gradient(const Law &law, Vec x, Vec gradient) override;
+  Mat matrix() override { return assemblyOf(Fields::both).matrix().mat(); }
+  void hessian(const Law &law, Vec x) override { hessianOf(Fields::both, law, x); }
+  std::string description() const override { return std::string("tuned, ") + kernels_.name; }
+
+  const BlockMatrix &hessianOf(Fields fields, const Law &law, Vec x);
+  // Returns the crack volume, and sets each cell's means unless `means` is null.
+  double survey(const Law &law, Vec x, std::vector<CellMeans> *means);
+
+private:
+  void load(const Law &law, Vec x);
+  BlockAssembly &assemblyOf(Fields fields);
+
+  const Discretisation &space_;
+  const CellMaterials materials_;
+  const Kernels &kernels_;
+  Halo halo_;
+  std::vector<double> unknowns_, gradient_; // with the ghosts
+  CellLoop loop_{};
+  std::array<BlockAssembly, 3> assemblies_; // by Fields; they share the slots
+  std::vector<PetscInt> slots_;
+};
+
+} // namespace phasefield

@@ -1,0 +1,43 @@
+#include "phasefield/input/settings_reader.hpp"
+#include "phasefield/model/initial_cracks.hpp"
+
+namespace phasefield {
+namespace {
+
+CrackSettings readCrack(SettingsReader &reader, const std::string &name) {
+  const std::string prefix = "-pf_crack_" + name + "_";
+  std::vector<CrackSettings> shapes;
+  std::vector<double> v;
+  if (reader.numbers(prefix + "segment", "x0,y0,x1,y1 of the ends of a crack through the thickness", {4}, v))
+    shapes.push_back(segmentCrack({v[0], v[1], 0}, {v[2], v[3], 0}));
+  if (reader.numbers(prefix + "disc", "x,y,z of the centre, x,y,z of the normal, and the radius", {7}, v))
+    shapes.push_back(discCrack({v[0], v[1], v[2]}, {v[3], v[4], v[5]}, std::max(v[6], 0.0)));
+  if (reader.numbers(prefix + "rectangle", "x,y,z of a corner, and of the two corners next to it", {9}, v)) {
+    const Point corner{v[0], v[1], v[2]};
+    const Point a = 0.5 * (Point{v[3], v[4], v[5]} - corner), b = 0.5 * (Point{v[6], v[7], v[8]} - corner);
+    shapes.push_back({"", corner + a + b, {a, b}, false});
+  }
+  if (!reader.expect(shapes.size() == 1, format("The crack '%s' needs exactly one of %ssegment, _disc and _rectangle",
+                                                name.c_str(), prefix.c_str())))
+    return {};
+  reader.expect(length(cross(shapes[0].axes[0], shapes[0].axes[1])) > 0, "The crack '" + name + "' has no extent");
+  shapes[0].name = name;
+  return shapes[0];
+}
+
+} // namespace
+
+void readCracks(SettingsReader &reader, Settings &settings) {
+  Options &options = reader.options;
+  options.heading("Initial cracks");
+  settings.cracks.clear();
+  for (const std::string &name : reader.names("-pf_crack", "Names of the cracks"))
+    settings.cracks.push_back(readCrack(reader, name));
+  RandomCrackSettings &random = settings.randomCracks;
+  options.integer("-pf_random_cracks", "Number of random discs, or segments in 2D", random.count, Range{0, 1e5});
+  options.integer("-pf_random_cracks_seed", "Their seed", random.seed, Range::atLeast(0));
+  options.real("-pf_random_cracks_radius", "Their radius; by default a tenth of the body's size", random.radius,
+               Range::above(0));
+}
+
+} // namespace phasefield

@@ -1,0 +1,60 @@
+#include "phasefield/input/settings_reader.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+namespace phasefield {
+
+static bool sameName(const std::string &a, const std::string &b) { return strcasecmp(a.c_str(), b.c_str()) == 0; }
+
+bool SettingsReader::expect(bool condition, const std::string &otherwise) {
+  if (!condition && problem_.empty()) problem_ = otherwise;
+  return condition;
+}
+
+bool SettingsReader::later(const std::vector<std::string> &these, const std::vector<std::string> &those) const {
+  const auto last = [&](const std::vector<std::string> &wanted) {
+    return order_.rend() - std::find_first_of(order_.rbegin(), order_.rend(), wanted.begin(), wanted.end(), sameName);
+  };
+  return last(these) > last(those);
+}
+
+std::vector<std::string> SettingsReader::names(const std::string &option, const char *help) {
+  std::vector<std::string> given, accepted;
+  options.words(option, help, given);
+  for (const std::string &name : given) {
+    const auto same = [&](const std::string &other) { return sameName(name, other); };
+    if (expect(!name.empty() && name.find_first_of(" \t") == std::string::npos,
+               format("A name in %s cannot be empty or hold spaces. For such a group, use another name with %s_NAME_on",
+                      option.c_str(), option.c_str())) &&
+        expect(std::none_of(accepted.begin(), accepted.end(), same),
+               format("%s names '%s' twice", option.c_str(), name.c_str())))
+      accepted.push_back(name);
+  }
+  return accepted;
+}
+
+bool SettingsReader::numbers(const std::string &option, const char *help, std::initializer_list<std::size_t> counts,
+                             std::vector<double> &values) {
+  return options.reals(option, help, values) &&
+         expect(std::find(counts.begin(), counts.end(), values.size()) != counts.end(),
+                format("%s has %zu numbers. It needs: %s", option.c_str(), values.size(), help));
+}
+
+Selection SettingsReader::selection(const std::string &prefix, const std::string &name) {
+  const std::string on = prefix + "on", boxOption = prefix + "box";
+  Selection selection{name, {}};
+  std::vector<double> limits;
+  options.text(on, "Name or number of the mesh group", selection.group);
+  if (!numbers(boxOption, "x0,x1,y0,y1[,z0,z1] of a box", {4, 6}, limits) || later({on}, {boxOption})) return selection;
+  Box box{{0, 0, -Range::unbounded}, {0, 0, Range::unbounded}};
+  for (std::size_t axis = 0; 2 * axis < limits.size(); ++axis) {
+    box.low[axis] = limits[2 * axis];
+    box.high[axis] = limits[2 * axis + 1];
+    expect(box.low[axis] <= box.high[axis],
+           format("%s has %c0 above %c1; the order is x0,x1,y0,y1", boxOption.c_str(), "xyz"[axis], "xyz"[axis]));
+  }
+  return {"", box};
+}
+
+} // namespace phasefield

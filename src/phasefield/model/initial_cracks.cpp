@@ -1,0 +1,82 @@
+#include "phasefield/model/initial_cracks.hpp"
+
+#include <algorithm>
+#include <random>
+
+namespace phasefield {
+namespace {
+
+// The standard fixes the engine's output but not that of its distributions, so those are not used.
+std::vector<CrackSettings> randomCracks(const Discretisation &space, const RandomCrackSettings &settings) {
+  std::mt19937_64 engine(settings.seed);
+  const auto uniform = [&] { return std::ldexp(static_cast<double>(engine() >> 11), -53); };
+  const double radius = settings.radius > 0 ? settings.radius : space.extent() / 10;
+  const Box &box = space.boundingBox();
+  std::vector<CrackSettings> cracks;
+  for (PetscInt k = 0; k < settings.count; ++k) {
+    Point centre{};
+    for (int axis = 0; axis < space.dimension(); ++axis) {
+      const double side = box.high[axis] - box.low[axis], margin = std::min(1.5 * radius, side / 2);
+      centre[axis] = box.low[axis] + margin + uniform() * (side - 2 * margin);
+    }
+    const double angle = 2 * PETSC_PI * uniform(), height = 2 * uniform() - 1;
+    const Point along{std::cos(angle), std::sin(angle), 0};
+    cracks.push_back(space.dimension() == 2
+                         ? segmentCrack(centre - radius * along, centre + radius * along)
+                         : discCrack(centre, std::sqrt(1 - height * height) * along + Point{0, 0, height}, radius));
+    cracks.back().name = "random " + std::to_string(k + 1);
+  }
+  return cracks;
+}
+
+// Returns whether it broke any cell.
+bool markCrack(const Discretisation &space, const CrackSettings &crack, std::vector<double> &marks) {
+  const Point area = cross(crack.axes[0], crack.axes[1]), normal = (1 / length(area)) * area;
+  const Point duals[] = {(1 / length(area)) * cross(crack.axes[1], normal),
+                         (1 / length(area)) * cross(normal, crack.axes[0])};
+  const double slack = 1e-9 * space.extent(), rim = 1 + 1e-9;
+  bool any = false;
+  for (std::size_t cell = 0; cell < space.cells(); ++cell) {
+    const Point offset = space.centre(cell) - crack.centre;
+    const double a = inner(offset, duals[0]), b = inner(offset, duals[1]);
+    if (crack.round ? a * a + b * b > rim : std::max(std::abs(a), std::abs(b)) > rim) continue;
+    const std::int32_t *nodes = &space.cellNodes()[cell * space.nodesPerCell()], *end = nodes + space.nodesPerCell();
+    const auto height = [&](std::int32_t node) { return inner(space.position(node) - crack.centre, normal); };
+    if (std::all_of(nodes, end, [&](std::int32_t node) { return height(node) > slack; }) ||
+        std::all_of(nodes, end, [&](std::int32_t node) { return height(node) < -slack; }))
+      continue;
+    std::for_each(nodes, end, [&](std::int32_t node) { marks[node] = 1; });
+    any = true;
+  }
+  return any;
+}
+
+} // namespace
+
+CrackSettings segmentCrack(const Point &from, const Point &to) {
+  constexpr double beyondAnyBody = 1e50;
+  return {"", 0.5 * (from + to), {0.5 * (to - from), Point{0, 0, beyondAnyBody}}, false};
+}
+
+CrackSettings discCrack(const Point &centre, const Point &normal, double radius) {
+  const Point a =
+      cross(normal, std::abs(normal[0]) < std::abs(normal[1]) + std::abs(normal[2]) ? Point{1, 0, 0} : Point{0, 1, 0});
+  const Point b = cross(normal, a);
+  return {"", centre, {(radius / length(a)) * a, (radius / length(b)) * b}, true};
+}
+
+void breakInitialCracks(const Discretisation &space, const Settings &settings, Vec x) {
+  std::vector<CrackSettings> cracks = randomCracks(space, settings.randomCracks);
+  cracks.insert(cracks.end(), settings.cracks.begin(), settings.cracks.end());
+  if (cracks.empty()) return;
+  std::vector<double> marks(space.localNodes(), 0.0);
+  for (const CrackSettings &crack : cracks)
+    REQUIRE(anyOver(space.comm(), markCrack(space, crack, marks)), space.comm(), PETSC_ERR_USER_INPUT,
+            "The crack '%s' breaks no cell: it lies outside the mesh, or is smaller than a cell", crack.name.c_str());
+  space.sumOntoOwners(marks, 1);
+  const Writer values(x);
+  for (PetscInt node = 0; node < space.nodes().owned(); ++node)
+    if (marks[node] > 0) values[node * space.blockSize() + space.dimension()] = 1;
+}
+
+} // namespace phasefield

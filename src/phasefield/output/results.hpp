@@ -1,0 +1,40 @@
+// The output folder of a run: its history, its fields and its checkpoint.
+#pragma once
+
+#include "phasefield/output/checkpoint.hpp"
+#include "phasefield/output/field_series.hpp"
+#include "phasefield/solve/load_stepper.hpp"
+
+#include <optional>
+
+namespace phasefield {
+
+// All methods are collective.
+class Results {
+public:
+  // Starts a new folder or, with -pf_restart, puts the stepper and the folder back to the checkpoint.
+  Results(Problem &problem, LoadStepper &stepper, const Settings &settings, const std::string &optionsRecord);
+
+  std::size_t stepsDone() const { return stepsDone_; }
+  // A step that did not converge gets only its row in the history.
+  void record(const StepResult &result);
+
+private:
+  void begin(const std::string &optionsRecord);
+  void resume(const std::string &optionsRecord);
+  void checkContinues(const Progress &stored) const;
+  void scaleDisplacement(Vec from, double factor, Vec to) const;
+
+  Problem &problem_;
+  LoadStepper &stepper_;
+  const Settings &settings_;
+  MPI_Comm comm_;
+  std::filesystem::path folder_;
+  std::optional<FieldSeries> fields_;
+  std::optional<Checkpoint> checkpoint_;
+  Progress progress_;
+  std::size_t stepsDone_ = 0;
+  Owned<Vec> userFields_;
+};
+
+} // namespace phasefield

@@ -1,0 +1,197 @@
+#include "phasefield/solve/field_solver.hpp"
+
+#include "phasefield/model/rigid_motions.hpp"
+#include "support/compat.hpp"
+
+#include <algorithm>
+
+namespace phasefield {
+namespace {
+
+// The interpolation of both fields, cut down to `width` values on each node.
+Owned<Mat> fieldInterpolation(DM coarse, DM fine, PetscInt stride, PetscInt width) {
+  Owned<Mat> both;
+  PetscInt columns = 0;
+  TRY(TaoRMTRCreateInterpolation(coarse, fine, both.put()));
+  TRY(MatGetLocalSize(both, nullptr, &columns));
+  const SparseRows rows = localRows(both);
+  SparseRows nodal;
+  for (PetscInt row = 0; row < rows.rows(); row += stride) {
+    for (PetscInt k = rows.starts[row]; k < rows.starts[row + 1]; ++k)
+      nodal.add(rows.columns[k] / stride, rows.values[k]);
+    nodal.endRow();
+  }
+  return matrixFromRows(commOf(fine), nodal, columns / stride, width);
+}
+
+} // namespace
+
+void FieldSolverSettings::read(Options &options, const std::string &prefix) {
+  options.integer("-" + prefix + "newton_steps", "Most Newton steps on the field in a sweep", newtonSteps,
+                  Range::atLeast(1));
+  options.real("-" + prefix + "newton_rtol", "Their relative tolerance", newtonTolerance, Range{0, 1});
+  options.integer("-" + prefix + "rebuild_after", "Linear iterations after which the preconditioner is rebuilt",
+                  rebuildAfter, Range::atLeast(0));
+}
+
+FieldSolver::FieldSolver(Problem &problem, Fields field, FieldSolverSettings settings, const std::string &prefix)
+    : problem_(problem), field_(field), settings_(settings),
+      width_(field == Fields::damage ? 1 : problem.space().dimension()), stride_(problem.space().blockSize()),
+      first_(field == Fields::damage ? stride_ - 1 : 0) {
+  MPI_Comm comm = problem.space().comm();
+  TRY(VecCreate(comm, direction_.put()));
+  TRY(VecSetSizes(direction_, problem.space().nodes().owned() * width_, PETSC_DETERMINE));
+  TRY(VecSetType(direction_, VECSTANDARD));
+  rightHandSide_ = duplicate(direction_);
+  free_.resize(localSize(direction_));
+  TRY(KSPCreate(comm, ksp_.put()));
+  TRY(KSPSetOptionsPrefix(ksp_, prefix.c_str()));
+}
+
+void FieldSolver::createMatrix(const BlockMatrix &hessian) {
+  const Partition &nodes = problem_.space().nodes();
+  const BlockRows &own = hessian.own(), &remote = hessian.remote();
+  SparseRows pattern;
+  for (PetscInt row = 0; row < hessian.rows() * width_; ++row) {
+    const PetscInt node = row / width_;
+    for (PetscInt c = 0; c < width_; ++c) {
+      for (PetscInt k = own.starts[node]; k < own.starts[node + 1]; ++k)
+        pattern.columns.push_back((nodes.first() + own.columns[k]) * width_ + c);
+      if (!hessian.hasRemote()) continue;
+      for (PetscInt k = remote.starts[node]; k < remote.starts[node + 1]; ++k)
+        pattern.columns.push_back(hessian.ghosts()[remote.columns[k]] * width_ + c);
+    }
+    pattern.endDistinctRow();
+  }
+  matrix_ = BlockMatrix(createBlockMatrix(nodes.comm(), pattern, 1), 1);
+  TRY(MatSetBlockSize(matrix_.mat(), width_));
+  for (const MatOption option : {MAT_SYMMETRIC, MAT_SYMMETRY_ETERNAL})
+    TRY(MatSetOption(matrix_.mat(), option, PETSC_TRUE));
+  if (field_ == Fields::displacement) {
+    TRY(MatSetOption(matrix_.mat(), MAT_SPD, PETSC_TRUE));
+    attachRigidMotions(problem_.space(), matrix_.mat());
+  }
+  halo_ = Halo(nodes, hessian.ghosts(), static_cast<int>(width_));
+  free_.resize(free_.size() + hessian.ghosts().size() * width_);
+  configureSolver();
+}
+
+void FieldSolver::configureSolver() {
+  PC pc = nullptr;
+  TRY(KSPSetOperators(ksp_, matrix_.mat(), matrix_.mat()));
+  TRY(KSPSetType(ksp_, KSPCG));
+  TRY(KSPSetTolerances(ksp_, 1e-3, 0, PETSC_DEFAULT, 1000));
+  TRY(KSPGetPC(ksp_, &pc));
+  TRY(PCSetType(pc, field_ == Fields::damage ? PCJACOBI : PCMG));
+  TRY(PCSetFromOptions(pc));
+  if (hasType(pc, PCMG) && problem_.levels() == 1) TRY(PCSetType(pc, PCGAMG));
+  if (hasType(pc, PCMG)) {
+    TRY(PCMGSetLevels(pc, static_cast<PetscInt>(problem_.levels()), nullptr));
+    TRY(PCMGSetGalerkin(pc, PC_MG_GALERKIN_BOTH));
+    for (std::size_t l = 1; l < problem_.levels(); ++l)
+      TRY(PCMGSetInterpolation(pc, static_cast<PetscInt>(l),
+                               fieldInterpolation(problem_.mesh(l - 1), problem_.mesh(l), stride_, width_)));
+  }
+  TRY(KSPSetFromOptions(ksp_));
+}
+
+// Returns the norm of the gradient on the unknowns that no bound holds.
+double FieldSolver::loadRightHandSide(const Iterate &iterate) {
+  const Reader x(iterate.x), g(iterate.gradient), low(iterate.lower), up(iterate.upper);
+  const Writer b(rightHandSide_);
+  double sum = 0;
+  for (PetscInt k = 0; k < b.size(); ++k) {
+    const PetscInt i = place(k);
+    const bool held = (x[i] <= low[i] && (g[i] > 0 || x[i] >= up[i])) || (x[i] >= up[i] && g[i] < 0);
+    free_[k] = held ? 0 : 1;
+    b[k] = -free_[k] * g[i];
+    sum += b[k] * b[k];
+  }
+  return std::sqrt(sumOver(commOf(iterate.x), sum));
+}
+
+// A held unknown keeps only its diagonal entry.
+void FieldSolver::loadMatrix(const BlockMatrix &hessian) {
+  const PetscInt owned = matrix_.rows();
+  halo_.fetch(free_.data(), free_.data() + owned);
+  withBlockSize(static_cast<int>(width_), [&](auto size) {
+    constexpr PetscInt B = size();
+    const auto copy = [&](const BlockRows &from, double *to, PetscInt offset) {
+      for (PetscInt row = 0; row < owned; ++row)
+        for (PetscInt k = from.starts[row / B]; k < from.starts[row / B + 1]; ++k)
+          for (PetscInt c = 0; c < B; ++c) {
+            const PetscInt column = offset + from.columns[k] * B + c;
+            const double value = from.values[(static_cast<std::size_t>(k) * B + c) * B + row % B];
+            *to++ = column == row ? std::max(std::abs(value), 1e-300) : free_[row] * free_[column] * value;
+          }
+    };
+    copy(hessian.own(), matrix_.own().values, 0);
+    if (hessian.hasRemote()) copy(hessian.remote(), matrix_.remote().values, owned);
+  });
+  TRY(MatAssemblyBegin(matrix_.mat(), MAT_FINAL_ASSEMBLY));
+  TRY(MatAssemblyEnd(matrix_.mat(), MAT_FINAL_ASSEMBLY));
+}
+
+// An old preconditioner serves until its iterations have cost about as much as a new one would.
+void FieldSolver::solveLinear(Tao tao) {
+  const bool rebuild = staleIterations_ < 0 || staleIterations_ >= settings_.rebuildAfter;
+  TRY(KSPSetReusePreconditioner(ksp_, petscBool(!rebuild)));
+  TRY(KSPSolve(ksp_, rightHandSide_, direction_));
+  PetscInt iterations = 0;
+  TRY(KSPGetIterationNumber(ksp_, &iterations));
+  staleIterations_ = rebuild ? 0 : staleIterations_ + iterations;
+  tao->ksp_tot_its += iterations;
+}
+
+bool FieldSolver::search(Iterate &iterate, double length) {
+  constexpr int tries = 30;
+  constexpr double sufficientShare = 1e-4, noiseShare = 1e-10;
+  TRY(VecCopy(iterate.x, iterate.trial));
+  for (int attempt = 0; attempt < tries; ++attempt, length = std::min(1.0, length > 1 ? 1 : length / 2)) {
+    const auto slopeWith = [&](Vec gradient) {
+      const Reader x(iterate.x), trial(iterate.trial), g(gradient);
+      double sum = 0;
+      for (PetscInt i = 0; i < x.size(); ++i) sum += g[i] * (trial[i] - x[i]);
+      return sumOver(commOf(gradient), sum);
+    };
+    {
+      const Reader x(iterate.x), low(iterate.lower), up(iterate.upper), d(direction_);
+      const Writer trial(iterate.trial);
+      for (PetscInt k = 0; k < d.size(); ++k) {
+        const PetscInt i = place(k);
+        trial[i] = std::clamp(x[i] + length * free_[k] * d[k], low[i], up[i]);
+      }
+    }
+    const double slope = slopeWith(iterate.gradient);
+    if (!(slope < 0)) continue;
+    PetscReal value = 0;
+    TRY(TaoComputeObjectiveAndGradient(iterate.tao, iterate.trial, &value, iterate.trialGradient));
+    // Below the energy's round-off, the gradients measure the change.
+    double change = value - iterate.value;
+    if (std::abs(change) < noiseShare * std::abs(value)) change = (slope + slopeWith(iterate.trialGradient)) / 2;
+    if (!(change <= sufficientShare * slope)) continue;
+    TRY(VecCopy(iterate.trial, iterate.x));
+    TRY(VecCopy(iterate.trialGradient, iterate.gradient));
+    iterate.value = value;
+    return true;
+  }
+  return false;
+}
+
+bool FieldSolver::minimise(Iterate &iterate, double omega) {
+  double target = 0;
+  PetscInt step = 0;
+  for (; step < settings_.newtonSteps; ++step) {
+    const double residual = loadRightHandSide(iterate);
+    if (step == 0) target = settings_.newtonTolerance * residual;
+    if (residual <= target) break;
+    const BlockMatrix &hessian = problem_.fieldHessian(field_, iterate.x);
+    if (!matrix_.mat()) createMatrix(hessian);
+    loadMatrix(hessian);
+    solveLinear(iterate.tao);
+    if (!search(iterate, step == 0 ? omega : 1)) break;
+  }
+  return step > 0;
+}
+
+} // namespace phasefield

@@ -1,0 +1,54 @@
+// Projected Newton steps on one field while the other is held, with any of PETSc's linear solvers.
+#pragma once
+
+#include "phasefield/solve/problem.hpp"
+#include "support/options.hpp"
+
+namespace phasefield {
+
+struct Iterate {
+  Tao tao;
+  Vec x, gradient, lower, upper, trial, trialGradient;
+  PetscReal value = 0;
+};
+
+struct FieldSolverSettings {
+  PetscInt newtonSteps = 1;
+  double newtonTolerance = 1e-3;
+  PetscInt rebuildAfter = 0;
+
+  void read(Options &options, const std::string &prefix);
+};
+
+// All methods are collective.
+class FieldSolver {
+public:
+  FieldSolver(Problem &problem, Fields field, FieldSolverSettings settings, const std::string &prefix);
+
+  // Tries `omega` times the first Newton step first. Returns whether it lowered the energy.
+  bool minimise(Iterate &iterate, double omega);
+  KSP ksp() const { return ksp_; }
+
+private:
+  void createMatrix(const BlockMatrix &hessian);
+  void configureSolver();
+  double loadRightHandSide(const Iterate &iterate);
+  void loadMatrix(const BlockMatrix &hessian);
+  void solveLinear(Tao tao);
+  bool search(Iterate &iterate, double length);
+  // From an unknown of this field to its place among both fields'.
+  PetscInt place(PetscInt i) const { return i / width_ * stride_ + first_ + i % width_; }
+
+  Problem &problem_;
+  Fields field_;
+  FieldSolverSettings settings_;
+  PetscInt width_, stride_, first_;
+  Owned<KSP> ksp_;
+  BlockMatrix matrix_; // AIJ, which all of PETSc's preconditioners take
+  Owned<Vec> rightHandSide_, direction_;
+  Halo halo_;
+  std::vector<double> free_; // one or zero, for the owned unknowns and then the ghosts
+  PetscInt staleIterations_ = -1;
+};
+
+} // namespace phasefield

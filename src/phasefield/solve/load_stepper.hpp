@@ -1,0 +1,49 @@
+// Takes the body from one load to the next: a prediction, and then a minimisation in which no crack can heal.
+#pragma once
+
+#include "phasefield/model/conditions.hpp"
+#include "phasefield/solve/stopping_test.hpp"
+
+namespace phasefield {
+
+// In the user's units.
+struct StepResult {
+  double load = 0, pressure = 0;
+  PetscInt iterations = 0, substeps = 0;
+  bool converged = false;
+  std::string solverVerdict;
+  StoppingTest::Verdict verdict{};
+  double largestDamage = 0, crackVolume = 0, seconds = 0;
+  Energies energies;
+  std::vector<double> reactions, meanDisplacements;
+};
+
+// All methods are collective.
+class LoadStepper {
+public:
+  LoadStepper(Problem &problem, const Conditions &conditions, const Settings &settings);
+
+  // Halves the increment where the solver fails. If that does not help, the result describes the last attempt.
+  StepResult advance(double load);
+  // In the problem's units.
+  Vec solution() const { return x_; }
+  // After solution() has been set to a converged state at this load.
+  void resumeAt(double load) { load_ = load; }
+
+private:
+  void attempt(double load, StepResult &result);
+  PetscInt predict(double load);
+  PetscInt minimise(double goal);
+  static PetscErrorCode convergenceTest(Tao tao, void *self);
+
+  Problem &problem_;
+  const Conditions &conditions_;
+  const LoadSettings &loads_;
+  std::optional<StoppingTest> test_;
+  Owned<Tao> tao_;
+  Owned<Vec> x_, previous_, gradient_, lower_, upper_;
+  double load_ = 0;
+  double relativeGoal_ = 0, firstExcess_ = 0; // of the solve in progress
+};
+
+} // namespace phasefield

@@ -1,0 +1,69 @@
+// The discrete fracture energy on every level, as the callbacks of a Tao.
+#pragma once
+
+#include "phasefield/assembly/tuned_assembler.hpp"
+#include "phasefield/model/forces.hpp"
+
+#include <taormtr.h>
+
+namespace phasefield {
+
+// Typical sizes, in the user's units.
+struct Scales {
+  double softest = 0, stiffest = 0; // moduli
+  double crackEnergy = 0;           // of a crack across the body
+  double ruptureDisplacement = 0;   // which stores that energy
+};
+
+// Vectors hold the displacement as a multiple of displacementUnit(). Energies are in the user's units.
+// All methods that compute something are collective.
+class Problem {
+public:
+  Problem(MPI_Comm comm, const Settings &settings);
+  ~Problem();
+
+  const Discretisation &space() const { return spaceOf(finest()); }
+  const Law &law() const { return law_; }
+  const Scales &scales() const { return scales_; }
+  double displacementUnit() const { return unit_; }
+  std::size_t levels() const { return levels_.size(); }
+  DM mesh(std::size_t level) const;
+  std::string assemblyDescription() { return assemblerOf(finest()).description(); }
+  // The materials and the law in words.
+  const std::string &modelDescription() const { return description_; }
+
+  // Sets the pressure and the forces.
+  void setLoad(double load);
+  // Returns the energy that is minimised. `parts` may be null.
+  double evaluate(Vec x, Vec gradient, Energies *parts = nullptr);
+  const BlockMatrix &fieldHessian(Fields field, Vec x) { return tuned().hessianOf(field, law_, x); }
+  double largestDamage(Vec x) const;
+  double crackVolume(Vec x);
+  std::vector<CellMeans> cellMeans(Vec x);
+
+  // Gives a Tao, whose type is set, the energy and, if it is rmtr, the coarse energies and the switch between them.
+  void setCallbacks(Tao tao);
+
+private:
+  struct Level;
+  struct Callback;
+  std::size_t finest() const { return levels_.size() - 1; }
+  const Discretisation &spaceOf(std::size_t level) const;
+  CellMaterials scaledMaterials(std::size_t level) const;
+  Assembler &assemblerOf(std::size_t level);
+  TunedAssembler &tuned(std::size_t level);
+  TunedAssembler &tuned() { return tuned(finest()); }
+  void measureScales();
+  void describeLevels(Tao tao);
+
+  const Settings &settings_;
+  Law law_;
+  Scales scales_;
+  double unit_ = 1, load_ = 0;
+  std::string description_;
+  Forces forces_;
+  std::vector<std::unique_ptr<Level>> levels_;
+  std::vector<std::unique_ptr<Callback>> callbacks_;
+};
+
+} // namespace phasefield

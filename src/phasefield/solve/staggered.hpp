@@ -1,0 +1,10 @@
+// Alternate minimisation, as a TaoType for this program's energy. Its application context must be the Problem.
+#pragma once
+
+namespace phasefield {
+
+constexpr const char *staggeredType = "staggered";
+
+void registerStaggered();
+
+} // namespace phasefield
