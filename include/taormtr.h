@@ -27,6 +27,7 @@ typedef PetscErrorCode TaoRMTRGradientFn(Tao tao, Vec x, Vec g, void *ctx);
 typedef PetscErrorCode TaoRMTRObjectiveAndGradientFn(Tao tao, Vec x, PetscReal *f, Vec g, void *ctx);
 typedef PetscErrorCode TaoRMTRHessianFn(Tao tao, Vec x, Mat H, Mat Hpre, void *ctx);
 typedef PetscErrorCode TaoRMTRSwitchFn(Tao tao, Vec x, PetscBool *modified, void *ctx);
+typedef PetscErrorCode TaoRMTRLocalSolveFn(Tao tao, Vec x, Vec step, Vec correction, PetscBool *found, void *ctx);
 
 /*@C
   TaoRMTRInitializePackage - Registers the Tao type and the SNES type `rmtr`, and the built-in coarse models
@@ -231,6 +232,25 @@ PETSC_EXTERN PetscErrorCode TaoRMTRSetLevelHessian(Tao tao, PetscInt level, TaoR
 .seealso: `TaoRMTRSetLevelObjectiveAndGradient()`, `TaoRMTRModelGetSwitch()`
 @*/
 PETSC_EXTERN PetscErrorCode TaoRMTRSetModelSwitch(Tao tao, TaoRMTRSwitchFn *routine, void *ctx);
+
+/*@C
+  TaoRMTRSetLocalSolve - Sets a routine that may propose a further move after each step of the accelerated cycle
+
+  Logically Collective
+
+  Input Parameters:
++ tao     - the solver
+. routine - gets the iterate and the step that led to it; sets `found` on every rank alike, and then the correction
+- ctx     - its last argument
+
+  Notes:
+  This is for problems whose nonlinearity is confined to a small part of the unknowns, which the program can minimise
+  over at a fraction of the cost of a cycle. The solver projects the corrected point onto the bounds, and takes it only
+  if the objective falls. The recursive cycle does not call the routine.
+
+.seealso: `TaoRMTRSetCycleType()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetLocalSolve(Tao tao, TaoRMTRLocalSolveFn *routine, void *ctx);
 
 /*@C
   TaoRMTRSetModelType - Chooses the coarse model

@@ -122,4 +122,14 @@ std::uint64_t BlockMatrix::patternHash() const {
   return patternHash_ = hash | 1;
 }
 
+// A program that rebuilds its matrix often arrives at the same pattern, so a new state calls for the hash.
+bool PatternWatch::changed(const BlockMatrix &matrix) {
+  const auto last = identity_;
+  TRY(PetscObjectGetId(object(matrix.mat()), &identity_.first));
+  TRY(MatGetNonzeroState(matrix.mat(), &identity_.second));
+  const std::uint64_t lastHash = hash_;
+  if (identity_ != last) hash_ = matrix.patternHash();
+  return anyOver(matrix.comm(), lastHash != hash_);
+}
+
 } // namespace taormtr

@@ -53,13 +53,11 @@ Owned<Mat> createBlockMatrix(MPI_Comm comm, const SparseRows &pattern, int block
 class PatternWatch {
 public:
   // Collective. True at the first call, and whenever the pattern differs from the last on any rank.
-  bool changed(const BlockMatrix &matrix) {
-    const std::uint64_t last = std::exchange(hash_, matrix.patternHash());
-    return anyOver(matrix.comm(), last != hash_);
-  }
+  bool changed(const BlockMatrix &matrix);
 
 private:
   std::uint64_t hash_ = 0;
+  std::pair<PetscObjectId, PetscObjectState> identity_{-1, -1};
 };
 
 constexpr int largestBlockSize = 4;

@@ -39,6 +39,12 @@ constexpr SNESConvergedReason snesDivergedNan = SNES_DIVERGED_FNORM_NAN;
 // After writing to an object's storage behind its back.
 inline void markModified(PetscObject modified) { TRY(PetscObjectStateIncrease(modified)); }
 
+inline PetscObjectState stateOf(PetscObject watched) {
+  PetscObjectState state = 0;
+  TRY(PetscObjectStateGet(watched, &state));
+  return state;
+}
+
 // A Tao type's defaults, which must not override what the program has set.
 inline void setTaoDefaults(Tao tao, PetscInt iterations, PetscReal radius) {
 #if PETSC_VERSION_GE(3, 22, 0)

@@ -93,6 +93,28 @@ std::vector<PetscInt> localize(const Partition &partition, std::vector<PetscInt>
   return ghosts;
 }
 
+Subset::Subset(const Partition &whole, std::vector<PetscInt> &indices) {
+  const std::vector<PetscInt> ghosts = localize(whole, indices);
+  const Halo halo(whole, ghosts);
+  std::vector<PetscInt> numbers(whole.owned() + ghosts.size(), 0);
+  for (const PetscInt index : indices) numbers[index] = 1;
+  halo.combine(numbers.data() + whole.owned(), numbers.data(), MPI_MAX);
+  for (PetscInt item = 0; item < whole.owned(); ++item)
+    if (numbers[item]) owned.push_back(item);
+  partition = Partition(whole.comm(), static_cast<PetscInt>(owned.size()));
+  for (PetscInt k = 0; k < partition.owned(); ++k) numbers[owned[k]] = partition.first() + k;
+  halo.fetch(numbers.data(), numbers.data() + whole.owned());
+  for (PetscInt &index : indices) index = numbers[index];
+}
+
+std::vector<PetscInt> unknownsOfNodes(const std::vector<PetscInt> &nodes, PetscInt blockSize) {
+  std::vector<PetscInt> unknowns;
+  unknowns.reserve(nodes.size() * blockSize);
+  for (const PetscInt node : nodes)
+    for (PetscInt c = 0; c < blockSize; ++c) unknowns.push_back(node * blockSize + c);
+  return unknowns;
+}
+
 Owned<Mat> matrixFromRows(MPI_Comm comm, const SparseRows &rows, PetscInt ownedColumns, PetscInt blockSize) {
   SparseRows expanded;
   if (blockSize > 1)

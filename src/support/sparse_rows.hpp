@@ -34,6 +34,17 @@ SparseRows fetchRows(const Partition &partition, const SparseRows &owned, const 
 // Renumbers global indices: owned ones from 0, and the others after them. Returns the others, sorted.
 std::vector<PetscInt> localize(const Partition &partition, std::vector<PetscInt> &indices);
 
+// The items that any rank mentions, numbered consecutively again.
+struct Subset {
+  // Collective. Turns global indices of the whole into global indices of the subset.
+  Subset(const Partition &whole, std::vector<PetscInt> &indices);
+
+  std::vector<PetscInt> owned; // by their local numbers in the whole
+  Partition partition;
+};
+
+std::vector<PetscInt> unknownsOfNodes(const std::vector<PetscInt> &nodes, PetscInt blockSize);
+
 // Collective. An AIJ matrix in which each weight (global columns) multiplies an identity of the block size.
 Owned<Mat> matrixFromRows(MPI_Comm comm, const SparseRows &rows, PetscInt ownedColumns, PetscInt blockSize = 1);
 

@@ -17,6 +17,7 @@ public:
   void hessian(const Law &law, Vec x) override { hessianOf(Fields::both, law, x); }
   std::string description() const override { return std::string("tuned, ") + kernels_.name; }
 
+  const CellMaterials &materials() const { return materials_; }
   const BlockMatrix &hessianOf(Fields fields, const Law &law, Vec x);
   // Returns the crack volume, and sets each cell's means unless `means` is null.
   double survey(const Law &law, Vec x, std::vector<CellMeans> *means);

@@ -74,6 +74,7 @@ void readLoading(SettingsReader &reader, Schedule &schedule, LoadSettings &loads
     std::copy(values.begin(), values.end(), loads.bodyForce.begin());
   if (reader.numbers("-pf_weight", "x,y[,z] of a force per volume that does not follow the load", {2, 3}, values))
     std::copy(values.begin(), values.end(), loads.weight.begin());
+  options.flag("-pf_extrapolate", "Start each step from the trend of the last ones", loads.extrapolate);
   options.integer("-pf_halvings", "How often the increment of a failing step may be halved", loads.halvings,
                   Range{0, 30});
 }
@@ -101,6 +102,8 @@ void readSolving(Options &options, Settings &settings) {
     settings.absoluteTolerance = gatol;
   options.flag("-pf_scale_displacement", "Give the solver the displacement in units of its size at rupture",
                settings.scaleDisplacement);
+  options.real("-pf_tip_share", "Share of the nodes in the patch that is solved round running tips; 0 for none",
+               settings.tipShare, Range{0, 0.5});
   options.real("-pf_switch_damage", "Damage above which the solution-dependent model switches", settings.switchDamage,
                Range{0, 1});
   options.choice("-pf_coarse_length_scale", "Length scale of the coarse energies: doubled on each level, or the finest",

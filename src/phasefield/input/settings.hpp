@@ -50,6 +50,7 @@ struct LoadSettings {
   Point bodyForce{};   // per unit of load
   Point weight{};      // a body force that the load does not change
   PetscInt halvings = 4;
+  bool extrapolate = true;
 };
 
 struct OutputSettings {
@@ -75,6 +76,7 @@ struct Settings {
   double switchDamage = 0.85;
   CoarseLengthScale coarseLengthScale = CoarseLengthScale::mesh;
   bool scaleDisplacement = true;
+  double tipShare = 0.06;
   double tolerance = 1e-7;                 // dimensionless
   std::optional<double> absoluteTolerance; // which overrides that
   Backend backend = Backend::tuned;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace phasefield {
 namespace {
@@ -38,6 +39,29 @@ Owned<PetscQuadrature> quadratureFor(DMPolytopeType type) {
   return rule;
 }
 
+// Refinement numbers the old vertices first and scatters neighbours through memory. This follows the cells, which it
+// keeps together.
+Owned<IS> localityOrder(DM dm, PetscInt corners) {
+  PetscInt points = 0, firstVertex = 0, endVertex = 0, cells = 0;
+  TRY(DMPlexGetChart(dm, nullptr, &points));
+  TRY(DMPlexGetDepthStratum(dm, 0, &firstVertex, &endVertex));
+  TRY(DMPlexGetHeightStratum(dm, 0, nullptr, &cells));
+  std::vector<PetscInt> order(points);
+  std::iota(order.begin(), order.end(), 0);
+  std::vector<char> placed(points, 0);
+  PetscInt next = firstVertex;
+  for (PetscInt cell = 0; cell < cells; ++cell) {
+    PetscInt size = 0, *closure = nullptr;
+    TRY(DMPlexGetTransitiveClosure(dm, cell, PETSC_TRUE, &size, &closure));
+    for (PetscInt k = size - corners; k < size; ++k)
+      if (!std::exchange(placed[closure[2 * k]], 1)) order[next++] = closure[2 * k];
+    TRY(DMPlexRestoreTransitiveClosure(dm, cell, PETSC_TRUE, &size, &closure));
+  }
+  Owned<IS> permutation;
+  TRY(ISCreateGeneral(PETSC_COMM_SELF, points, order.data(), PETSC_COPY_VALUES, permutation.put()));
+  return permutation;
+}
+
 } // namespace
 
 void attachFields(DM dm) {
@@ -57,6 +81,14 @@ void attachFields(DM dm) {
     TRY(DMSetField(dm, field, nullptr, object(element.get())));
   }
   TRY(DMCreateDS(dm));
+  const PetscInt components[] = {dimension, 1};
+  std::vector<PetscInt> unknowns(2 * (dimension + 1), 0); // by field and depth
+  unknowns[0] = dimension;
+  unknowns[dimension + 1] = 1;
+  Owned<PetscSection> section;
+  TRY(DMPlexCreateSection(dm, nullptr, components, unknowns.data(), 0, nullptr, nullptr, nullptr,
+                          localityOrder(dm, DMPolytopeTypeGetNumVertices(type)), section.put()));
+  TRY(DMSetLocalSection(dm, section));
 }
 
 Discretisation::Discretisation(DM dm) : dm_(share(dm)), cellType_(cellTypeOf(dm)) {
@@ -99,6 +131,31 @@ Discretisation::Discretisation(DM dm) : dm_(share(dm)), cellType_(cellTypeOf(dm)
       cellNodes_.push_back(static_cast<std::int32_t>(nodeOfVertex_[closure[k] - firstVertex_]));
     TRY(DMPlexRestoreTransitiveClosure(dm, cell, PETSC_TRUE, &size, &closure));
   }
+}
+
+Discretisation::Discretisation(const Discretisation &whole, const std::vector<PetscInt> &cells,
+                               std::vector<PetscInt> &nodesInWhole)
+    : dm_(whole.dm_), cellType_(whole.cellType_), dimension_(whole.dimension_), nodesPerCell_(whole.nodesPerCell_),
+      box_(whole.box_) {
+  std::vector<PetscInt> corners, renumbered;
+  for (const PetscInt cell : cells)
+    for (int a = 0; a < nodesPerCell_; ++a)
+      corners.push_back(whole.cellNodes_[static_cast<std::size_t>(cell) * nodesPerCell_ + a]);
+  renumbered.reserve(corners.size());
+  for (const PetscInt node : corners) renumbered.push_back(whole.globalNode(node));
+  const Subset used(whole.nodes_, renumbered);
+  nodes_ = used.partition;
+  nodesInWhole = used.owned;
+  ghosts_ = localize(nodes_, renumbered);
+  cellNodes_.assign(renumbered.begin(), renumbered.end());
+  coordinates_.resize(static_cast<std::size_t>(localNodes()) * dimension_);
+  const auto place = [&](PetscInt node, PetscInt inWhole) {
+    std::copy_n(whole.position(inWhole).begin(), dimension_,
+                &coordinates_[static_cast<std::size_t>(node) * dimension_]);
+  };
+  for (PetscInt node = 0; node < nodes_.owned(); ++node) place(node, nodesInWhole[node]);
+  for (std::size_t k = 0; k < corners.size(); ++k)
+    if (renumbered[k] >= nodes_.owned()) place(renumbered[k], corners[k]);
 }
 
 PetscFE Discretisation::scalarElement() const {

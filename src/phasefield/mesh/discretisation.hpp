@@ -18,6 +18,8 @@ class Discretisation {
 public:
   // Collective. The mesh must have its fields.
   explicit Discretisation(DM dm);
+  // Collective. The part that some cells make up. It has no points of the DMPlex. `nodesInWhole` gets its owned nodes.
+  Discretisation(const Discretisation &whole, const std::vector<PetscInt> &cells, std::vector<PetscInt> &nodesInWhole);
 
   DM dm() const { return dm_; }
   MPI_Comm comm() const { return nodes_.comm(); }

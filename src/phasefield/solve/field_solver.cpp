@@ -9,10 +9,8 @@ namespace phasefield {
 namespace {
 
 // The interpolation of both fields, cut down to `width` values on each node.
-Owned<Mat> fieldInterpolation(DM coarse, DM fine, PetscInt stride, PetscInt width) {
-  Owned<Mat> both;
+Owned<Mat> fieldInterpolation(Mat both, PetscInt stride, PetscInt width) {
   PetscInt columns = 0;
-  TRY(TaoRMTRCreateInterpolation(coarse, fine, both.put()));
   TRY(MatGetLocalSize(both, nullptr, &columns));
   const SparseRows rows = localRows(both);
   SparseRows nodal;
@@ -21,7 +19,7 @@ Owned<Mat> fieldInterpolation(DM coarse, DM fine, PetscInt stride, PetscInt widt
       nodal.add(rows.columns[k] / stride, rows.values[k]);
     nodal.endRow();
   }
-  return matrixFromRows(commOf(fine), nodal, columns / stride, width);
+  return matrixFromRows(commOf(both), nodal, columns / stride, width);
 }
 
 } // namespace
@@ -90,7 +88,7 @@ void FieldSolver::configureSolver() {
     TRY(PCMGSetGalerkin(pc, PC_MG_GALERKIN_BOTH));
     for (std::size_t l = 1; l < problem_.levels(); ++l)
       TRY(PCMGSetInterpolation(pc, static_cast<PetscInt>(l),
-                               fieldInterpolation(problem_.mesh(l - 1), problem_.mesh(l), stride_, width_)));
+                               fieldInterpolation(problem_.interpolation(l), stride_, width_)));
   }
   TRY(KSPSetFromOptions(ksp_));
 }

@@ -8,7 +8,7 @@
 namespace phasefield {
 
 LoadStepper::LoadStepper(Problem &problem, const Conditions &conditions, const Settings &settings)
-    : problem_(problem), conditions_(conditions), loads_(settings.loads) {
+    : problem_(problem), conditions_(conditions), loads_(settings.loads), extrapolation_(problem.space().blockSize()) {
   TRY(DMCreateGlobalVector(problem.space().dm(), x_.put()));
   TRY(VecZeroEntries(x_));
   breakInitialCracks(problem.space(), settings, x_);
@@ -22,6 +22,10 @@ LoadStepper::LoadStepper(Problem &problem, const Conditions &conditions, const S
   TRY(TaoSetFromOptions(tao_));
   TRY(TaoSetConvergenceTest(tao_, convergenceTest, this));
   problem.setCallbacks(tao_);
+  if (settings.tipShare > 0 && problem.levels() > 1) {
+    tipSolver_.emplace(problem, settings.tipShare);
+    TRY(TaoRMTRSetLocalSolve(tao_, TipSolver::localSolve, &*tipSolver_));
+  }
   test_.emplace(problem, settings.absoluteTolerance, settings.tolerance);
   TRY(TaoSetTolerances(tao_, test_->solverTolerance(), 0, 0));
 }
@@ -60,6 +64,7 @@ PetscInt LoadStepper::predict(double load) {
   const int size = problem_.space().blockSize();
   constexpr double largestScaling = 100;
   const bool weightless = loads_.weight == Point{};
+  if (weightless && extrapolation_.predict(load, x_)) return 0;
   const bool scalable =
       weightless && (load == 0 || (load * load_ > 0 && std::abs(load) <= largestScaling * std::abs(load_)));
   if (weightless) {
@@ -108,6 +113,7 @@ StepResult LoadStepper::advance(double load) {
     attempt(done + stride == 1 ? load : from + (done + stride) * (load - from), result);
     if (result.converged) {
       load_ = result.load;
+      if (loads_.extrapolate) extrapolation_.remember(load_, x_);
       done += stride;
       ++result.substeps;
       continue;

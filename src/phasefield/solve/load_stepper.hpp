@@ -2,7 +2,9 @@
 #pragma once
 
 #include "phasefield/model/conditions.hpp"
+#include "phasefield/solve/extrapolation.hpp"
 #include "phasefield/solve/stopping_test.hpp"
+#include "phasefield/solve/tip_solver.hpp"
 
 namespace phasefield {
 
@@ -40,6 +42,8 @@ private:
   const Conditions &conditions_;
   const LoadSettings &loads_;
   std::optional<StoppingTest> test_;
+  std::optional<TipSolver> tipSolver_;
+  Extrapolation extrapolation_;
   Owned<Tao> tao_;
   Owned<Vec> x_, previous_, gradient_, lower_, upper_;
   double load_ = 0;

@@ -11,6 +11,7 @@ namespace phasefield {
 
 struct Problem::Level {
   Owned<DM> dm;
+  Owned<Mat> interpolation{};
   std::unique_ptr<Discretisation> space{};
   std::unique_ptr<TunedAssembler> tuned{};
   std::unique_ptr<Assembler> reference{};
@@ -83,7 +84,11 @@ void Problem::measureScales() {
   if (settings_.scaleDisplacement) unit_ = scales_.ruptureDisplacement;
 }
 
-DM Problem::mesh(std::size_t level) const { return levels_[level]->dm; }
+Mat Problem::interpolation(std::size_t level) {
+  Level &fine = *levels_[level];
+  if (!fine.interpolation) TRY(TaoRMTRCreateInterpolation(levels_[level - 1]->dm, fine.dm, fine.interpolation.put()));
+  return fine.interpolation;
+}
 
 const Discretisation &Problem::spaceOf(std::size_t level) const {
   Level &parts = *levels_[level];
@@ -128,9 +133,8 @@ double Problem::evaluate(Vec x, Vec gradient, Energies *parts) {
   const Writer g(gradient);
   double work = 0;
   for (PetscInt i = 0; i < g.size(); ++i) {
-    const double force = unit_ * (load_ * forces_.perLoad[i] + forces_.fixed[i]);
-    g[i] -= force;
-    work += force * at[i];
+    g[i] -= force(i);
+    work += force(i) * at[i];
   }
   return energies.total() - sumOver(space().comm(), work);
 }
@@ -172,6 +176,8 @@ void Problem::setCallbacks(Tao tao) {
 void Problem::describeLevels(Tao tao) {
   TRY(TaoRMTRSetLevels(tao, static_cast<PetscInt>(levels_.size())));
   TRY(TaoRMTRSetModelSwitch(tao, Callback::hasCrack, this));
+  for (std::size_t level = 1; level <= finest(); ++level)
+    TRY(TaoRMTRSetInterpolation(tao, static_cast<PetscInt>(level), interpolation(level)));
   for (std::size_t level = 0; level < finest(); ++level)
     for (const TaoRMTREnergy energy : {TAO_RMTR_ENERGY_FULL, TAO_RMTR_ENERGY_MODIFIED}) {
       Callback *context = callbacks_.emplace_back(new Callback{*this, level, energy}).get();

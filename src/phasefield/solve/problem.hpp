@@ -27,7 +27,10 @@ public:
   const Scales &scales() const { return scales_; }
   double displacementUnit() const { return unit_; }
   std::size_t levels() const { return levels_.size(); }
-  DM mesh(std::size_t level) const;
+  // From the level below.
+  Mat interpolation(std::size_t level);
+  const CellMaterials &materials() { return tuned().materials(); }
+  InstructionSet instructions() const { return settings_.instructions; }
   std::string assemblyDescription() { return assemblerOf(finest()).description(); }
   // The materials and the law in words.
   const std::string &modelDescription() const { return description_; }
@@ -36,6 +39,9 @@ public:
   void setLoad(double load);
   // Returns the energy that is minimised. `parts` may be null.
   double evaluate(Vec x, Vec gradient, Energies *parts = nullptr);
+  bool hasForces() const { return forces_.present; }
+  // On an owned unknown, at the current load.
+  double force(PetscInt unknown) const { return unit_ * (load_ * forces_.perLoad[unknown] + forces_.fixed[unknown]); }
   const BlockMatrix &fieldHessian(Fields field, Vec x) { return tuned().hessianOf(field, law_, x); }
   double largestDamage(Vec x) const;
   double crackVolume(Vec x);

@@ -1,24 +1,31 @@
 #include "tao/rmtr/accelerated_cycle.hpp"
 
+#include "support/compat.hpp"
+
 #include <cmath>
 
 namespace taormtr {
 
 static constexpr double loosestForcing = 0.1;
 
+static PetscObjectState stateOf(Mat matrix) { return compat::stateOf(object(matrix)); }
+
 AcceleratedCycle::AcceleratedCycle(Descent &finest, const Hierarchy &hierarchy, MultigridSettings settings,
-                                   const TrustRegionRules &rules, CoarseLinearSolver &coarseSolver)
-    : descent_(finest), level_(hierarchy.finest()), settings_(settings), rules_(rules),
-      solver_(hierarchy, coarseSolver, settings), quadratic_(finest.x()), free_(duplicate(finest.x())) {}
+                                   const TrustRegionRules &rules, CoarseLinearSolver &coarseSolver, Tao tao,
+                                   Callback<TaoRMTRLocalSolveFn> localSolve)
+    : descent_(finest), tao_(tao), localSolve_(localSolve), level_(hierarchy.finest()), settings_(settings),
+      rules_(rules), solver_(hierarchy, coarseSolver, settings), quadratic_(finest.x()), free_(duplicate(finest.x())) {}
 
 void AcceleratedCycle::restart() {
-  keepHessian_ = startFromCoarseLevels_ = false;
+  // In a sequence of close problems, the last Hessian is worth a try, unless the program has touched it since.
+  keepHessian_ = keepHessian_ && !anyOver(quadratic_.comm(), stateOf(heldHessian_) != heldState_) &&
+                 descent_.usesMatrix(heldHessian_);
+  startFromCoarseLevels_ = false;
   forcing_ = loosestForcing;
 }
 
 // Shortens the step until the objective follows the model. Returns the ratio of the last trial.
-double AcceleratedCycle::searchAlongStep(double &length) {
-  constexpr int tries = 8;
+double AcceleratedCycle::searchAlongStep(double &length, int tries) {
   const double slope = dot(descent_.gradient(), quadratic_.step());
   const double halfCurvature = -quadratic_.reduction() - slope;
   double ratio = 0;
@@ -43,8 +50,33 @@ double AcceleratedCycle::modelError() const {
   return std::sqrt(sumOver(quadratic_.comm(), sum));
 }
 
+void AcceleratedCycle::updateRadius(double ratio, double length, double size, bool stale) {
+  constexpr double nearlyExact = 0.05;
+  const bool accepted = rules_.accepts(ratio);
+  // An old Hessian's failure says nothing about the radius.
+  if (!stale && (!accepted || length < 1)) descent_.radius = size > 0 ? length * size : rules_.gamma1 * descent_.radius;
+  if (!accepted || rules_.gamma2 * length * size <= descent_.radius) return;
+  const int doublings = length == 1 && std::abs(ratio - 1) < nearlyExact ? 3 : 1;
+  for (int k = 0; k < doublings; ++k) descent_.radius = rules_.nextRadius(ratio, descent_.radius);
+}
+
+void AcceleratedCycle::solveLocally(const StepMonitor &monitor) {
+  PetscBool found = PETSC_FALSE;
+  Vec correction = free_;
+  TRY(localSolve_.function(tao_, descent_.x(), quadratic_.step(), correction, &found, localSolve_.context));
+  if (!found) return;
+  const bool accepted = descent_.tryStep(correction, 1, 0) > 0;
+  if (accepted) descent_.accept();
+  keepHessian_ = keepHessian_ && !accepted;
+  monitor(level_, "local solve", descent_, accepted ? 1 : 0, accepted);
+}
+
 PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
-  if (!keepHessian_) hessian_ = descent_.hessian();
+  const bool stale = keepHessian_;
+  if (!stale) {
+    hessian_ = descent_.hessian();
+    heldHessian_ = share(hessian_.entries);
+  }
   if (std::exchange(loadedHessian_, descent_.hessianEvaluations()) != descent_.hessianEvaluations())
     solver_.setMatrix(hessian_.entries);
   quadratic_.confine(descent_.x(), descent_.lower(), descent_.upper(), descent_.radius);
@@ -56,20 +88,19 @@ PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
   startFromCoarseLevels_ = !outcome.reachedGoal && !outcome.leftConvexRegion && outcome.unsettled > 0;
 
   double length = 1;
-  const double ratio = searchAlongStep(length), size = norm(quadratic_.step(), NORM_INFINITY);
+  const double ratio = searchAlongStep(length, stale ? 1 : 8), size = norm(quadratic_.step(), NORM_INFINITY);
   const bool accepted = rules_.accepts(ratio);
   if (accepted) descent_.accept();
 
-  constexpr double nearlyExact = 0.05, worthKeeping = 0.02;
+  constexpr double worthKeeping = 0.05;
   const double error = accepted && length == 1 ? modelError() / gradientNorm : 1;
   forcing_ = std::min(error, loosestForcing);
   keepHessian_ = error < worthKeeping && hessian_.action == hessian_.entries;
-  if (!accepted || length < 1) descent_.radius = size > 0 ? length * size : rules_.gamma1 * descent_.radius;
-  if (accepted && rules_.gamma2 * length * size > descent_.radius) {
-    const int doublings = length == 1 && std::abs(ratio - 1) < nearlyExact ? 3 : 1;
-    for (int k = 0; k < doublings; ++k) descent_.radius = rules_.nextRadius(ratio, descent_.radius);
-  }
+  heldState_ = stateOf(heldHessian_);
+  if (accepted && length < 1) TRY(VecScale(quadratic_.step(), length));
+  updateRadius(ratio, length, size, stale);
   monitor(level_, length < 1 ? "shortened step" : "step", descent_, ratio, accepted);
+  if (accepted && localSolve_ && !keepHessian_) solveLocally(monitor);
   return outcome.cycles;
 }
 

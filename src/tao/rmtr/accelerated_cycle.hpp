@@ -10,17 +10,22 @@ namespace taormtr {
 class AcceleratedCycle : public Cycle {
 public:
   AcceleratedCycle(Descent &finest, const Hierarchy &hierarchy, MultigridSettings settings,
-                   const TrustRegionRules &rules, CoarseLinearSolver &coarseSolver);
+                   const TrustRegionRules &rules, CoarseLinearSolver &coarseSolver, Tao tao,
+                   Callback<TaoRMTRLocalSolveFn> localSolve);
 
   void restart() override;
   PetscInt run(double tolerance, const StepMonitor &monitor) override;
   void view(PetscViewer viewer) const override;
 
 private:
-  double searchAlongStep(double &length);
+  double searchAlongStep(double &length, int tries);
   double modelError() const;
+  void updateRadius(double ratio, double length, double size, bool stale);
+  void solveLocally(const StepMonitor &monitor);
 
   Descent &descent_;
+  Tao tao_;
+  Callback<TaoRMTRLocalSolveFn> localSolve_;
   PetscInt level_;
   MultigridSettings settings_;
   const TrustRegionRules &rules_;
@@ -28,6 +33,8 @@ private:
   BoxQuadratic quadratic_;
   Owned<Vec> free_;
   Hessian hessian_;
+  Owned<Mat> heldHessian_;
+  PetscObjectState heldState_ = 0;
   PetscInt loadedHessian_ = -1;
   bool keepHessian_ = false, startFromCoarseLevels_ = false;
   double forcing_ = 0; // the share of the gradient that the next subproblem may leave

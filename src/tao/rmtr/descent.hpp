@@ -10,6 +10,8 @@ public:
   virtual ~Objective() = default;
   virtual double evaluate(Vec x, Vec gradient) = 0;
   virtual Hessian hessian(Vec x, Vec gradient) = 0;
+  // Whether the next Hessian would be this matrix.
+  virtual bool usesMatrix(Mat) const { return false; }
   // False if evaluate() gives the gradient alone.
   virtual bool hasValue() const { return true; }
 };
@@ -32,6 +34,7 @@ public:
   double criticality() const { return criticality_; }
   // Evaluated once for each iterate.
   const Hessian &hessian();
+  bool usesMatrix(Mat matrix) const { return objective_.usesMatrix(matrix); }
   PetscInt hessianEvaluations() const { return hessianEvaluations_; }
   // The criticality that rounding x alone can cause.
   double criticalityNoise();

@@ -46,6 +46,8 @@ Hessian FineObjective::hessian(Vec x, Vec gradient) {
   return {action, colouredDifferences(origin)};
 }
 
+bool FineObjective::usesMatrix(Mat matrix) const { return matrix == tao_->hessian || matrix == differenced_; }
+
 PetscErrorCode FineObjective::probe(void *, Vec x, Vec result, void *self) {
   const auto &objective = *static_cast<FineObjective *>(self);
   return objective.probed_ ? MatMult(objective.probed_, x, result) : TaoComputeGradient(objective.tao_, x, result);

@@ -14,6 +14,7 @@ public:
 
   double evaluate(Vec x, Vec gradient) override;
   Hessian hessian(Vec x, Vec gradient) override;
+  bool usesMatrix(Mat matrix) const override;
   bool hasValue() const override { return hasValue_; }
   const char *hessianSource() const { return source_; }
 

@@ -128,6 +128,10 @@ PetscErrorCode TaoRMTRSetModelSwitch(Tao tao, TaoRMTRSwitchFn *routine, void *ct
   return set(tao, [&](Solver &solver) { solver.modelSwitch = {routine, ctx}; });
 }
 
+PetscErrorCode TaoRMTRSetLocalSolve(Tao tao, TaoRMTRLocalSolveFn *routine, void *ctx) {
+  return set(tao, [&](Solver &solver) { solver.localSolve = {routine, ctx}; });
+}
+
 PetscErrorCode TaoRMTRSetModelType(Tao tao, TaoRMTRModelType type) {
   return set(tao, [&](Solver &solver) {
     requireModelType(commOf(tao), type ? type : "");

@@ -24,7 +24,8 @@ void registerEvents() {
                                                             {"RMTRGalerkin", &events::galerkin},
                                                             {"RMTRTransfer", &events::transfer},
                                                             {"RMTRSweepSetUp", &events::smootherSetUp},
-                                                            {"RMTRVCycle", &events::vcycle}};
+                                                            {"RMTRVCycle", &events::vcycle},
+                                                            {"RMTRProduct", &events::product}};
   for (const auto &[name, event] : named) TRY(PetscLogEventRegister(name, TAORMTRMODEL_CLASSID, event));
 }
 

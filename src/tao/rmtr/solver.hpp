@@ -16,6 +16,7 @@ public:
   Settings settings;
   std::vector<Level> declaredLevels;
   Callback<TaoRMTRSwitchFn> modelSwitch;
+  Callback<TaoRMTRLocalSolveFn> localSolve;
   bool hasObjective = true; // otherwise only the gradient is meaningful
   DM fallbackDM = nullptr;  // for a solution and a Hessian that have none
 

@@ -87,6 +87,41 @@ MULTIVERSIONED void sweepBackward(const Storage &a, float *rest, const float *lo
   }
 }
 
+template <int B>
+MULTIVERSIONED void multiplyOwn(const Storage &a, const float *x, float *y) {
+  constexpr int width = paddedSize(B);
+  for (PetscInt node = 0; node < a.nodes; ++node) {
+    const Node<B> own = loadNode<B>(x, node);
+    Node<B> rows[B] = {};
+    for (PetscInt k = a.starts[node]; k < a.starts[node + 1]; ++k) {
+      const float *block = &a.lower[static_cast<std::size_t>(k) * B * B];
+      const Node<B> difference = loadNode<B>(x, a.columns[k]) - own;
+      for (int r = 0; r < B; ++r) rows[r] += loadLanes<B>(block + r * B) * difference;
+      storeNode<B>(y, a.columns[k], loadNode<B>(y, a.columns[k]) - combineColumns<B>(block, B, difference));
+    }
+    storeNode<B>(y, node,
+                 rowSums<B>(rows) +
+                     combineColumns<B>(&a.rowSums[static_cast<std::size_t>(node) * B * width], width, own));
+  }
+}
+
+template <int B>
+ALWAYS_INLINE void storeRowSum(Storage &a, PetscInt node, const BlockMatrix &matrix, double scale) {
+  constexpr std::size_t length = static_cast<std::size_t>(B) * B, width = paddedSize(B);
+  double sum[length] = {};
+  for (const BlockRows *part : {&matrix.own(), &matrix.remote()}) {
+    if (!part->starts) continue;
+    const double *end = part->values + part->starts[node + 1] * length;
+    for (const double *block = part->values + part->starts[node] * length; block < end; block += length) {
+#pragma omp simd
+      for (std::size_t e = 0; e < length; ++e) sum[e] += block[e];
+    }
+  }
+  for (int c = 0; c < B; ++c)
+    for (int r = 0; r < B; ++r)
+      a.rowSums[(static_cast<std::size_t>(node) * B + c) * width + r] = static_cast<float>(scale * sum[c * B + r]);
+}
+
 // Stores the diagonal block, raised until each pivot of its elimination keeps a fair share of its diagonal entry.
 template <int B>
 ALWAYS_INLINE void storeDiagonal(Storage &a, PetscInt node, const double *block, double scale, const float *least) {
@@ -134,9 +169,10 @@ ALWAYS_INLINE void invertDiagonal(Storage &a, PetscInt node, unsigned mask) {
 }
 
 template <int B>
-MULTIVERSIONED void loadRows(Storage &a, const BlockRows &own, double scale, const float *borderRaise,
+MULTIVERSIONED void loadRows(Storage &a, const BlockMatrix &matrix, double scale, const float *borderRaise,
                              const NodeFlags &mask, const NodeFlags *rows) {
   constexpr std::size_t length = static_cast<std::size_t>(B) * B;
+  const BlockRows &own = matrix.own();
   std::size_t border = 0;
   for (PetscInt node = 0; node < a.nodes; ++node) {
     const bool onBorder = border < a.borderNodes.size() && a.borderNodes[border] == node;
@@ -147,6 +183,7 @@ MULTIVERSIONED void loadRows(Storage &a, const BlockRows &own, double scale, con
     for (PetscInt k = 0; k < count; ++k, from += length, to += length)
       for (int r = 0; r < B; ++r)
         for (int c = 0; c < B; ++c) to[r * B + c] = static_cast<float>(scale * from[c * B + r]);
+    if (!rows) storeRowSum<B>(a, node, matrix, scale);
     const bool stored = diagonal < own.starts[node + 1] && own.columns[diagonal] == node;
     const float none[B] = {};
     storeDiagonal<B>(a, node, stored ? from : nullptr, scale, onBorder ? borderRaise + B * border++ : none);
@@ -175,6 +212,7 @@ void GaussSeidel::analyse(const BlockMatrix &matrix) {
   a.lower.assign(a.columns.size() * size * size + 1, 0);
   a.border.assign(a.borderColumns.size() * size * size + 1, 0);
   a.diagonal.assign(nodes * size * width, 0);
+  a.rowSums.assign(nodes * size * width, 0);
   a.inverse.assign(nodes * size * width, 0);
   a.raise.assign(nodes * width, 0);
   halo_ = Halo(Partition(matrix.comm(), a.nodes), matrix.ghosts(), static_cast<int>(width));
@@ -216,7 +254,7 @@ void GaussSeidel::load(const BlockMatrix &matrix, double scale, const NodeFlags 
   if (!rows && watch_.changed(matrix)) analyse(matrix);
   loadBorder(matrix, scale);
   withBlockSize(blockSize_,
-                [&](auto size) { loadRows<size()>(storage_, matrix.own(), scale, borderRaise_.data(), mask, rows); });
+                [&](auto size) { loadRows<size()>(storage_, matrix, scale, borderRaise_.data(), mask, rows); });
 }
 
 void GaussSeidel::remask(const NodeFlags &mask, const NodeFlags &nodes) {
@@ -237,6 +275,23 @@ void GaussSeidel::subtractBorder(const float *x, float *result) {
         value -= combineColumns<B>(&a.border[static_cast<std::size_t>(k) * B * B], B,
                                    loadNode<B>(ghosts_.data(), a.borderColumns[k]));
       storeNode<B>(result, a.borderNodes[row], value);
+    }
+  });
+}
+
+void GaussSeidel::multiply(const float *x, float *y) {
+  const Storage &a = storage_;
+  halo_.fetch(x, ghosts_.data());
+  withBlockSize(blockSize_, [&](auto size) {
+    constexpr int B = size();
+    multiplyOwn<B>(a, x, y);
+    for (std::size_t row = 0; row < a.borderNodes.size(); ++row) {
+      const Node<B> own = loadNode<B>(x, a.borderNodes[row]);
+      Node<B> value = loadNode<B>(y, a.borderNodes[row]);
+      for (PetscInt k = a.borderStarts[row]; k < a.borderStarts[row + 1]; ++k)
+        value += combineColumns<B>(&a.border[static_cast<std::size_t>(k) * B * B], B,
+                                   loadNode<B>(ghosts_.data(), a.borderColumns[k]) - own);
+      storeNode<B>(y, a.borderNodes[row], value);
     }
   });
 }

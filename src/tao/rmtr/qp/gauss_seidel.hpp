@@ -20,6 +20,7 @@ public:
     std::vector<float> diagonal; // raised, by padded columns
     std::vector<float> inverse;  // of the raised diagonal's free part, by padded columns
     std::vector<float> raise;
+    std::vector<float> rowSums; // of the blocks of each row, by padded columns
     // The rows that have columns on other ranks.
     std::vector<PetscInt> borderNodes, borderStarts;
     std::vector<std::int32_t> borderColumns;
@@ -32,6 +33,9 @@ public:
   // Applies a new mask to the flagged nodes.
   void remask(const NodeFlags &mask, const NodeFlags &nodes);
 
+  // Collective. y = Ax, as row sums times x plus blocks times differences of x. In the usual form, single precision
+  // would lose a smooth x to cancellation. It ignores the mask.
+  void multiply(const float *x, float *y);
   // Collective. Sweeps from x = 0, and leaves b - Ax in the residual.
   void forward(const float *b, float *x, float *residual);
   // Collective. The adjoint of the forward sweep, from any x that is zero where it is masked.

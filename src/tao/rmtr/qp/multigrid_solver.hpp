@@ -3,7 +3,7 @@
 #pragma once
 
 #include "tao/rmtr/qp/active_set.hpp"
-#include "tao/rmtr/qp/truncated_multigrid.hpp"
+#include "tao/rmtr/qp/search_directions.hpp"
 
 namespace taormtr {
 
@@ -14,10 +14,7 @@ struct MultigridSettings {
 
 class MultigridSolver {
 public:
-  struct Goal {
-    double gradientNorm; // of the free unknowns
-    double radius;
-  };
+  using Goal = SearchDirections::Goal;
   struct Outcome {
     PetscInt cycles = 0;
     bool reachedGoal = false;
@@ -38,14 +35,13 @@ private:
   struct Workspace;
   Workspace &workspace(PetscInt level);
   Outcome solveOn(PetscInt level, BoxQuadratic &quadratic, Goal goal);
-  bool findDirection(Workspace &work, const BoxQuadratic &quadratic, double gradientNorm, Goal goal, double &length,
-                     Outcome &outcome);
   PetscInt nest(PetscInt level, BoxQuadratic &quadratic, const BlockMatrix &matrix, double radius);
 
   const Hierarchy &hierarchy_;
   CoarseLinearSolver &coarseSolver_;
   MultigridSettings settings_;
   TruncatedMultigrid multigrid_;
+  SearchDirections directions_;
   BlockMatrix matrix_;
   bool matrixLoaded_ = false;
   std::vector<std::unique_ptr<Workspace>> workspaces_;

@@ -47,6 +47,18 @@ ALWAYS_INLINE void storeNode(float *values, std::size_t index, Node<B> node) {
   for (int lane = 0; lane < paddedSize(B); ++lane) values[index * paddedSize(B) + lane] = node[lane];
 }
 
+// Calls visit(index in a Vec, index in a padded array) for each unknown.
+template <class Visit>
+ALWAYS_INLINE void forUnknowns(int blockSize, PetscInt unknowns, Visit &&visit) {
+  if (blockSize == 3)
+    for (PetscInt node = 0; node < unknowns / 3; ++node)
+      for (PetscInt c = 0; c < 3; ++c) visit(3 * node + c, 4 * node + c);
+  else {
+#pragma omp simd
+    for (PetscInt i = 0; i < unknowns; ++i) visit(i, i);
+  }
+}
+
 // The sum of B columns, `stride` apart, weighted by the lanes of `weights`.
 template <int B>
 ALWAYS_INLINE Node<B> combineColumns(const float *columns, std::size_t stride, Node<B> weights) {

@@ -20,16 +20,6 @@ MULTIVERSIONED void transfer(const SparseRows &pattern, const float *weights, co
   }
 }
 
-// Calls visit(index in a Vec, index in a padded array) for each unknown.
-template <class Visit>
-void forUnknowns(int blockSize, PetscInt unknowns, Visit &&visit) {
-  if (blockSize == 3)
-    for (PetscInt node = 0; node < unknowns / 3; ++node)
-      for (PetscInt c = 0; c < 3; ++c) visit(3 * node + c, 4 * node + c);
-  else
-    for (PetscInt i = 0; i < unknowns; ++i) visit(i, i);
-}
-
 } // namespace
 
 struct TruncatedMultigrid::Stage {
@@ -84,27 +74,18 @@ const BlockMatrix &TruncatedMultigrid::coarsen(PetscInt level, const BlockMatrix
   return stages_[level]->product->result();
 }
 
-void TruncatedMultigrid::relax(const BoxQuadratic &quadratic, double gradientSize, Vec move) {
+std::vector<float> &TruncatedMultigrid::rightHandSide() { return stages_[top_]->b; }
+const std::vector<float> &TruncatedMultigrid::solution() const { return stages_[top_]->x; }
+
+void TruncatedMultigrid::relax(const float *lower, const float *upper) {
   const LoggedScope scope(events::smooth);
-  const FlushSubnormals flush;
   Stage &top = *stages_[top_];
-  lower_.resize(top.b.size());
-  upper_.resize(top.b.size());
-  const Reader s(quadratic.step()), g(quadratic.gradient()), low(quadratic.lower()), up(quadratic.upper());
-  constexpr double far = 1e30;
-  const double gradientUnit = 1 / gradientSize, stepUnit = gradientUnit / scale_;
-  forUnknowns(matrix_.blockSize(), s.size(), [&](PetscInt i, PetscInt padded) {
-    top.b[padded] = static_cast<float>(std::min(std::max(-g[i] * gradientUnit, -far), far));
-    lower_[padded] = static_cast<float>(std::max((low[i] - s[i]) * stepUnit, -far));
-    upper_[padded] = static_cast<float>(std::min((up[i] - s[i]) * stepUnit, far));
-  });
-  top.smoother.projected(top.b.data(), lower_.data(), upper_.data(), top.x.data(), top.work.data());
-  const Writer out(move);
-  const double backToStep = 1 / stepUnit;
-  forUnknowns(matrix_.blockSize(), s.size(), [&](PetscInt i, PetscInt padded) {
-    const float x = top.x[padded];
-    out[i] = x <= lower_[padded] ? low[i] - s[i] : x >= upper_[padded] ? up[i] - s[i] : x * backToStep;
-  });
+  top.smoother.projected(top.b.data(), lower, upper, top.x.data(), top.work.data());
+}
+
+void TruncatedMultigrid::multiply(const float *x, float *y) {
+  const LoggedScope scope(events::product);
+  stages_[top_]->smoother.multiply(x, y);
 }
 
 double TruncatedMultigrid::truncate(Vec free) {
@@ -194,22 +175,9 @@ void TruncatedMultigrid::cycle(PetscInt level) {
   fine.smoother.backward(fine.b.data(), fine.x.data(), fine.work.data());
 }
 
-double TruncatedMultigrid::apply(Vec residual, double residualSize, Vec correction) {
+void TruncatedMultigrid::apply() {
   const LoggedScope scope(events::vcycle);
-  const FlushSubnormals flush;
-  Stage &top = *stages_[top_];
-  const Reader r(residual);
-  const Writer z(correction);
-  const double in = 1 / residualSize, out = residualSize * scale_;
-  forUnknowns(matrix_.blockSize(), r.size(),
-              [&](PetscInt i, PetscInt padded) { top.b[padded] = static_cast<float>(in * r[i]); });
   cycle(top_);
-  double product = 0;
-  forUnknowns(matrix_.blockSize(), r.size(), [&](PetscInt i, PetscInt padded) {
-    z[i] = out * top.x[padded];
-    product += z[i] * r[i];
-  });
-  return sumOver(matrix_.comm(), product);
 }
 
 } // namespace taormtr

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "tao/rmtr/hierarchy/hierarchy.hpp"
-#include "tao/rmtr/qp/box_quadratic.hpp"
+
 #include "tao/rmtr/qp/coarse_linear_solver.hpp"
 #include "tao/rmtr/qp/gauss_seidel.hpp"
 
@@ -21,12 +21,18 @@ public:
   // P^T A P of a level's matrix, with nothing left out. It lasts until a cycle next runs through that level.
   const BlockMatrix &coarsen(PetscInt level, const BlockMatrix &matrix);
 
-  // Sets `move` to a symmetric projected Gauss-Seidel sweep from the quadratic's current step.
-  void relax(const BoxQuadratic &quadratic, double gradientSize, Vec move);
-  // Leaves out the unknowns where `free` is zero. Returns how many of them differ from the last call's.
+  // Leaves out the unknowns where `free` is zero. Returns how many nodes differ from the last call's.
   double truncate(Vec free);
-  // Sets correction = cycle(residual), and returns their inner product. `residualSize` is a norm of the residual.
-  double apply(Vec residual, double residualSize, Vec correction);
+
+  // The rest works on padded arrays of the top level, and on its matrix times scale().
+  double scale() const { return scale_; }
+  int blockSize() const { return matrix_.blockSize(); }
+  std::vector<float> &rightHandSide();
+  const std::vector<float> &solution() const;
+  // Both set the solution: by a symmetric projected Gauss-Seidel sweep, and by the V-cycle.
+  void relax(const float *lower, const float *upper);
+  void apply();
+  void multiply(const float *x, float *y);
 
 private:
   struct Stage;
@@ -43,7 +49,7 @@ private:
   bool coarseLevelsCurrent_ = false;
   NodeFlags mask_;
   std::vector<PetscInt> maskedEntries_;
-  std::vector<float> lower_, upper_;
+
   Owned<Vec> coarseRightHandSide_, coarseSolution_;
 };
 

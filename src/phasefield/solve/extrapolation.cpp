@@ -1,0 +1,47 @@
+#include "phasefield/solve/extrapolation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace phasefield {
+
+void Extrapolation::remember(double load, Vec x) {
+  constexpr std::size_t mostStates = 3;
+  constexpr double jump = 0.1;
+  if (!states_.empty()) {
+    const Reader now(x), before(states_.back().x);
+    double change = 0;
+    for (PetscInt i = blockSize_ - 1; i < now.size(); i += blockSize_) change = std::max(change, now[i] - before[i]);
+    const double last = states_.back().load;
+    const bool onwards = load * last > 0 && std::abs(load) > std::abs(last);
+    if (maxOver(commOf(x), change) > jump || !onwards) states_.clear();
+  }
+  Owned<Vec> copy = states_.size() < mostStates ? duplicate(x) : states_.front().x;
+  if (states_.size() == mostStates) states_.pop_front();
+  TRY(VecCopy(x, copy));
+  states_.push_back({load, copy});
+}
+
+bool Extrapolation::predict(double load, Vec x) const {
+  constexpr double longestReach = 3; // in units of the last increment
+  if (states_.size() < 2) return false;
+  const double last = states_.back().load, reach = (load - last) / (last - states_[states_.size() - 2].load);
+  if (!(reach > 0 && reach <= longestReach)) return false;
+  TRY(VecZeroEntries(x));
+  for (const State &state : states_) {
+    // The displacement over the load, and the damage, are nearly linear in the load's square.
+    double weight = 1;
+    for (const State &other : states_)
+      if (&other != &state)
+        weight *= (load * load - other.load * other.load) / (state.load * state.load - other.load * other.load);
+    const Reader known(state.x);
+    const Writer out(x);
+    const double displacementWeight = weight * load / state.load;
+    for (PetscInt first = 0; first < out.size(); first += blockSize_)
+      for (int c = 0; c < blockSize_; ++c)
+        out[first + c] += (c + 1 < blockSize_ ? displacementWeight : weight) * known[first + c];
+  }
+  return true;
+}
+
+} // namespace phasefield
