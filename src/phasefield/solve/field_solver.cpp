@@ -93,17 +93,20 @@ void FieldSolver::configureSolver() {
   TRY(KSPSetFromOptions(ksp_));
 }
 
-// Returns the norm of the gradient on the unknowns that no bound holds.
+// Holds the unknowns that a Jacobi step would take to a bound; to hold only those on it lets the search jam.
+// Returns the norm of the projected gradient.
 double FieldSolver::loadRightHandSide(const Iterate &iterate) {
   const Reader x(iterate.x), g(iterate.gradient), low(iterate.lower), up(iterate.upper);
+  const Reader diagonal(direction_);
   const Writer b(rightHandSide_);
   double sum = 0;
   for (PetscInt k = 0; k < b.size(); ++k) {
     const PetscInt i = place(k);
-    const bool held = (x[i] <= low[i] && (g[i] > 0 || x[i] >= up[i])) || (x[i] >= up[i] && g[i] < 0);
+    const double room = g[i] > 0 ? x[i] - low[i] : up[i] - x[i];
+    const bool held = low[i] == up[i] || room * std::abs(diagonal[k]) < std::abs(g[i]);
     free_[k] = held ? 0 : 1;
     b[k] = -free_[k] * g[i];
-    sum += b[k] * b[k];
+    if (room > 0) sum += g[i] * g[i];
   }
   return std::sqrt(sumOver(commOf(iterate.x), sum));
 }
@@ -153,11 +156,12 @@ bool FieldSolver::search(Iterate &iterate, double length) {
       return sumOver(commOf(gradient), sum);
     };
     {
-      const Reader x(iterate.x), low(iterate.lower), up(iterate.upper), d(direction_);
+      const Reader x(iterate.x), g(iterate.gradient), low(iterate.lower), up(iterate.upper), d(direction_);
       const Writer trial(iterate.trial);
       for (PetscInt k = 0; k < d.size(); ++k) {
         const PetscInt i = place(k);
-        trial[i] = std::clamp(x[i] + length * free_[k] * d[k], low[i], up[i]);
+        const double move = free_[k] > 0 ? d[k] : (g[i] > 0 ? low[i] : up[i]) - x[i];
+        trial[i] = std::clamp(x[i] + length * move, low[i], up[i]);
       }
     }
     const double slope = slopeWith(iterate.gradient);
@@ -180,11 +184,12 @@ bool FieldSolver::minimise(Iterate &iterate, double omega) {
   double target = 0;
   PetscInt step = 0;
   for (; step < settings_.newtonSteps; ++step) {
+    const BlockMatrix &hessian = problem_.fieldHessian(field_, iterate.x);
+    if (!matrix_.mat()) createMatrix(hessian);
+    TRY(MatGetDiagonal(hessian.mat(), direction_));
     const double residual = loadRightHandSide(iterate);
     if (step == 0) target = settings_.newtonTolerance * residual;
     if (residual <= target) break;
-    const BlockMatrix &hessian = problem_.fieldHessian(field_, iterate.x);
-    if (!matrix_.mat()) createMatrix(hessian);
     loadMatrix(hessian);
     solveLinear(iterate.tao);
     if (!search(iterate, step == 0 ? omega : 1)) break;
