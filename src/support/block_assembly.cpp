@@ -58,7 +58,7 @@ BlockAssembly::BlockAssembly(const Partition &nodes, int blockSize, const Sparse
   const SparseRows blocksOfRow = incomingRows.transposed(owned);
 
   SparseRows merged;
-  merged.columns.reserve(pattern.starts[owned] + inboxSize);
+  reserveLarge(merged.columns, pattern.starts[owned] + inboxSize);
   for (PetscInt row = 0; row < owned; ++row) {
     merged.columns.insert(merged.columns.end(), pattern.columns.begin() + pattern.starts[row],
                           pattern.columns.begin() + pattern.starts[row + 1]);

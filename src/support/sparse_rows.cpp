@@ -24,8 +24,8 @@ SparseRows SparseRows::transposed(PetscInt columnCount) const {
   result.starts.assign(columnCount + 1, 0);
   for (const PetscInt column : columns) ++result.starts[column + 1];
   std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
-  result.columns.resize(columns.size());
-  result.values.resize(values.size());
+  resizeLarge(result.columns, columns.size());
+  resizeLarge(result.values, values.size());
   std::vector<PetscInt> next = result.starts;
   for (PetscInt row = 0; row < rows(); ++row)
     for (PetscInt k = starts[row]; k < starts[row + 1]; ++k) {
@@ -36,20 +36,23 @@ SparseRows SparseRows::transposed(PetscInt columnCount) const {
   return result;
 }
 
-SparseRows localRows(Mat matrix) {
+SparseRows localRows(Mat matrix, PetscInt stride) {
   Owned<Mat> source = share(matrix);
   if (!hasType(matrix, MATSEQAIJ) && !hasType(matrix, MATMPIAIJ))
     TRY(MatConvert(matrix, MATAIJ, MAT_INITIAL_MATRIX, source.put()));
   PetscInt first = 0, end = 0;
   TRY(MatGetOwnershipRange(source, &first, &end));
+  MatInfo info;
+  TRY(MatGetInfo(source, MAT_LOCAL, &info));
   SparseRows result;
-  for (PetscInt row = first; row < end; ++row) {
+  result.reserve((end - first) / stride, static_cast<std::size_t>(info.nz_used) / stride);
+  for (PetscInt row = first; row < end; row += stride) {
     PetscInt count = 0;
     const PetscInt *columns = nullptr;
     const PetscScalar *values = nullptr;
     TRY(MatGetRow(source, row, &count, &columns, &values));
     for (PetscInt k = 0; k < count; ++k)
-      if (values[k] != 0) result.add(columns[k], values[k]);
+      if (values[k] != 0) result.add(columns[k] / stride, values[k]);
     TRY(MatRestoreRow(source, row, &count, &columns, &values));
     result.endRow();
   }
@@ -117,6 +120,8 @@ std::vector<PetscInt> unknownsOfNodes(const std::vector<PetscInt> &nodes, PetscI
 
 Owned<Mat> matrixFromRows(MPI_Comm comm, const SparseRows &rows, PetscInt ownedColumns, PetscInt blockSize) {
   SparseRows expanded;
+  if (blockSize > 1)
+    expanded.reserve(static_cast<std::size_t>(rows.rows()) * blockSize, rows.columns.size() * blockSize);
   if (blockSize > 1)
     for (PetscInt row = 0; row < rows.rows(); ++row)
       for (PetscInt component = 0; component < blockSize; ++component) {

@@ -1,6 +1,7 @@
 // Compressed rows, for patterns and for scalar weights.
 #pragma once
 
+#include "support/memory.hpp"
 #include "support/parallel.hpp"
 
 #include <petscmat.h>
@@ -14,6 +15,11 @@ struct SparseRows {
 
   PetscInt rows() const { return static_cast<PetscInt>(starts.size()) - 1; }
   PetscInt length(PetscInt row) const { return starts[row + 1] - starts[row]; }
+  void reserve(std::size_t rowCount, std::size_t entries) {
+    reserveLarge(starts, rowCount + 1);
+    reserveLarge(columns, entries);
+    reserveLarge(values, entries);
+  }
   void add(PetscInt column, double value) {
     columns.push_back(column);
     values.push_back(value);
@@ -25,8 +31,9 @@ struct SparseRows {
   SparseRows transposed(PetscInt columnCount) const;
 };
 
-// This rank's rows of any matrix, with global columns and without the zeros.
-SparseRows localRows(Mat matrix);
+// This rank's rows of any matrix, with global columns and without the zeros. With a stride, only the first
+// row of each node, with nodes as its columns.
+SparseRows localRows(Mat matrix, PetscInt stride = 1);
 
 // Collective. Copies rows from their owners.
 SparseRows fetchRows(const Partition &partition, const SparseRows &owned, const std::vector<PetscInt> &wanted);

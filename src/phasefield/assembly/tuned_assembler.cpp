@@ -28,6 +28,7 @@ SparseRows neighboursOfNodes(const Discretisation &space) {
   const std::size_t perCell = space.nodesPerCell();
   const SparseRows cellsOfNode = space.cellsOfNodes();
   SparseRows pattern;
+  reserveLarge(pattern.columns, space.cellNodes().size() * perCell);
   std::vector<PetscInt> seenBy(space.localNodes(), -1);
   for (PetscInt node = 0; node < space.localNodes(); ++node) {
     for (PetscInt k = cellsOfNode.starts[node]; k < cellsOfNode.starts[node + 1]; ++k)
@@ -112,7 +113,7 @@ BlockAssembly &TunedAssembler::assemblyOf(Fields fields) {
   if (!slots_.empty()) return assembly;
   const std::size_t perCell = space_.nodesPerCell();
   const std::vector<std::int32_t> &cellNodes = space_.cellNodes();
-  slots_.reserve(cellNodes.size() * perCell);
+  reserveLarge(slots_, cellNodes.size() * perCell);
   for (std::size_t first = 0; first < cellNodes.size(); first += perCell)
     for (std::size_t a = 0; a < perCell; ++a)
       for (std::size_t b = 0; b < perCell; ++b)

@@ -12,14 +12,7 @@ namespace {
 Owned<Mat> fieldInterpolation(Mat both, PetscInt stride, PetscInt width) {
   PetscInt columns = 0;
   TRY(MatGetLocalSize(both, nullptr, &columns));
-  const SparseRows rows = localRows(both);
-  SparseRows nodal;
-  for (PetscInt row = 0; row < rows.rows(); row += stride) {
-    for (PetscInt k = rows.starts[row]; k < rows.starts[row + 1]; ++k)
-      nodal.add(rows.columns[k] / stride, rows.values[k]);
-    nodal.endRow();
-  }
-  return matrixFromRows(commOf(both), nodal, columns / stride, width);
+  return matrixFromRows(commOf(both), localRows(both, stride), columns / stride, width);
 }
 
 } // namespace

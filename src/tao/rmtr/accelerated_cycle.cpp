@@ -7,6 +7,9 @@
 namespace taormtr {
 
 static constexpr double loosestForcing = 0.1;
+// On a convex problem, Newton's direction is good even where its length is not. So the search comes close to the
+// minimum along it, and the radius leaves room for that direction to form. Otherwise, the radius is the better guide.
+static constexpr double nearTheMinimum = 0.7, searchRange = 4;
 
 static PetscObjectState stateOf(Mat matrix) { return compat::stateOf(object(matrix)); }
 
@@ -34,7 +37,7 @@ double AcceleratedCycle::searchAlongStep(double &length, int tries) {
     if (!(predicted > 0)) break;
     const double reduction = descent_.tryStep(quadratic_.step(), length, predicted);
     ratio = reduction / predicted;
-    if (rules_.accepts(ratio)) break;
+    if (ratio > (metConcavity_ ? rules_.eta1 : nearTheMinimum) || attempt + 1 == tries) break;
     length *= rules_.gamma1;
   }
   return ratio;
@@ -54,7 +57,10 @@ void AcceleratedCycle::updateRadius(double ratio, double length, double size, bo
   constexpr double nearlyExact = 0.05;
   const bool accepted = rules_.accepts(ratio);
   // An old Hessian's failure says nothing about the radius.
-  if (!stale && (!accepted || length < 1)) descent_.radius = size > 0 ? length * size : rules_.gamma1 * descent_.radius;
+  if (!stale && (!accepted || length < 1))
+    descent_.radius = size > 0
+                          ? std::min(descent_.radius, (accepted && !metConcavity_ ? searchRange : 1) * length * size)
+                          : rules_.gamma1 * descent_.radius;
   if (!accepted || rules_.gamma2 * length * size <= descent_.radius) return;
   const int doublings = length == 1 && std::abs(ratio - 1) < nearlyExact ? 3 : 1;
   for (int k = 0; k < doublings; ++k) descent_.radius = rules_.nextRadius(ratio, descent_.radius);
@@ -85,10 +91,11 @@ PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
   const double enough = std::max(forcing_ * gradientNorm, std::min(0.5 * tolerance, loosestForcing * gradientNorm));
   if (startFromCoarseLevels_) solver_.startFromCoarseLevels(quadratic_, descent_.radius);
   const MultigridSolver::Outcome outcome = solver_.solve(quadratic_, {enough, descent_.radius});
-  startFromCoarseLevels_ = !outcome.reachedGoal && !outcome.leftConvexRegion && outcome.unsettled > 0;
+  startFromCoarseLevels_ = !outcome.reachedGoal && !outcome.cutShort && outcome.unsettled > 0;
 
+  metConcavity_ = metConcavity_ || outcome.negativeCurvature;
   double length = 1;
-  const double ratio = searchAlongStep(length, stale ? 1 : 8), size = norm(quadratic_.step(), NORM_INFINITY);
+  const double ratio = searchAlongStep(length, stale ? 1 : 12), size = norm(quadratic_.step(), NORM_INFINITY);
   const bool accepted = rules_.accepts(ratio);
   if (accepted) descent_.accept();
 

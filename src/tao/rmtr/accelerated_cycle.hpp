@@ -37,6 +37,7 @@ private:
   PetscObjectState heldState_ = 0;
   PetscInt loadedHessian_ = -1;
   bool keepHessian_ = false, startFromCoarseLevels_ = false;
+  bool metConcavity_ = false;
   double forcing_ = 0; // the share of the gradient that the next subproblem may leave
 };
 

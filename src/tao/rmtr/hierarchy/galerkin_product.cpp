@@ -24,7 +24,9 @@ struct ProductData {
   const NodeFlags &mask, &coarseRows;
   const std::vector<PetscInt> &slots;
   BlockSlots result;
-  PetscInt coarseColumns, widestRow;
+  std::int32_t *placeOfFine;
+  double **blockOfCoarse;
+  PetscInt widestRow;
 };
 
 // Each coarse row is first summed from the fine rows in its support, and then multiplied by P. No product AP is kept.
@@ -34,8 +36,8 @@ MULTIVERSIONED void multiplyRows(const ProductData &data) {
   constexpr std::uint8_t wholeNode = (1U << B) - 1;
   const SparseRows &supports = data.supports, &weights = data.columnWeights, &pattern = data.pattern;
   const std::uint8_t *mask = data.mask.data();
-  std::vector<std::int32_t> placeOfFine(weights.rows(), -1);
-  std::vector<double *> blockOfCoarse(data.coarseColumns);
+  std::int32_t *placeOfFine = data.placeOfFine;
+  double **blockOfCoarse = data.blockOfCoarse;
   std::vector<PetscInt> touched(data.widestRow);
   std::vector<double> sums(data.widestRow * length, 0.0);
 
@@ -87,18 +89,26 @@ void GalerkinProduct::analyse(const BlockMatrix &fine) {
   const LoggedScope scope(events::setUp);
   const Partition &coarse = prolongation_.coarseNodes();
   fineHalo_ = Halo(prolongation_.fineNodes(), fine.ghosts());
-  columnWeights_ = prolongation_.globalWeights();
-  columnWeights_.append(fetchRows(prolongation_.fineNodes(), columnWeights_, fine.ghosts()));
-  const std::vector<PetscInt> ghostColumns = localize(coarse, columnWeights_.columns);
-  coarseColumns_ = coarse.owned() + static_cast<PetscInt>(ghostColumns.size());
+  std::vector<PetscInt> ghostColumns;
+  columnWeights_ = &prolongation_.weights();
+  if (sizeOf(fine.comm()) > 1) {
+    extendedWeights_ = prolongation_.globalWeights();
+    extendedWeights_.append(fetchRows(prolongation_.fineNodes(), extendedWeights_, fine.ghosts()));
+    ghostColumns = localize(coarse, extendedWeights_.columns);
+    columnWeights_ = &extendedWeights_;
+  }
+  blockOfCoarse_.resize(coarse.owned() + ghostColumns.size());
+  placeOfFine_.assign(columnWeights_->rows(), -1);
   const auto toGlobal = [&](PetscInt column) {
     return column < coarse.owned() ? column + coarse.first() : ghostColumns[column - coarse.owned()];
   };
 
   const SparseRows &supports = prolongation_.supports();
-  std::vector<PetscInt> fineSeenBy(columnWeights_.rows(), -1), coarseSeenBy(coarseColumns_, -1);
+  std::vector<PetscInt> fineSeenBy(columnWeights_->rows(), -1), coarseSeenBy(blockOfCoarse_.size(), -1);
   SparseRows globalPattern;
   pattern_ = {};
+  const std::size_t typicalWidth = 2 * fine.own().starts[fine.rows()] / (fine.rows() + 1) + 2;
+  for (SparseRows *rows : {&pattern_, &globalPattern}) reserveLarge(rows->columns, typicalWidth * supports.rows());
   widestRow_ = 0;
   for (PetscInt row = 0; row < supports.rows(); ++row) {
     PetscInt width = 0;
@@ -106,8 +116,8 @@ void GalerkinProduct::analyse(const BlockMatrix &fine) {
       forBlocks(fine, supports.columns[s], [&](PetscInt column, PetscInt, const BlockRows &) {
         if (std::exchange(fineSeenBy[column], row) == row) return;
         ++width;
-        for (PetscInt k = columnWeights_.starts[column]; k < columnWeights_.starts[column + 1]; ++k) {
-          const PetscInt target = columnWeights_.columns[k];
+        for (PetscInt k = columnWeights_->starts[column]; k < columnWeights_->starts[column + 1]; ++k) {
+          const PetscInt target = columnWeights_->columns[k];
           if (std::exchange(coarseSeenBy[target], row) == row) continue;
           pattern_.columns.push_back(target);
           globalPattern.columns.push_back(toGlobal(target));
@@ -119,7 +129,7 @@ void GalerkinProduct::analyse(const BlockMatrix &fine) {
   }
 
   assembly_ = BlockAssembly(coarse, fine.blockSize(), globalPattern, prolongation_.coarseGhosts());
-  slots_.resize(pattern_.columns.size());
+  resizeLarge(slots_, pattern_.columns.size());
   for (PetscInt row = 0; row < pattern_.rows(); ++row)
     for (PetscInt k = pattern_.starts[row]; k < pattern_.starts[row + 1]; ++k)
       slots_[k] = assembly_.slot(row, toGlobal(pattern_.columns[k]));
@@ -128,11 +138,20 @@ void GalerkinProduct::analyse(const BlockMatrix &fine) {
 void GalerkinProduct::computeRows(const BlockMatrix &fine, const NodeFlags &mask, const NodeFlags &coarseRows) {
   const LoggedScope scope(events::galerkin);
   NodeFlags columnMask = mask;
-  columnMask.resize(columnWeights_.rows(), 0);
+  columnMask.resize(columnWeights_->rows(), 0);
   fineHalo_.fetch(columnMask.data(), columnMask.data() + fine.rows());
   assembly_.zeroSharedRows();
-  const ProductData data{fine,   prolongation_.supports(), columnWeights_, pattern_,  columnMask, coarseRows,
-                         slots_, assembly_.slots(),        coarseColumns_, widestRow_};
+  const ProductData data{fine,
+                         prolongation_.supports(),
+                         *columnWeights_,
+                         pattern_,
+                         columnMask,
+                         coarseRows,
+                         slots_,
+                         assembly_.slots(),
+                         placeOfFine_.data(),
+                         blockOfCoarse_.data(),
+                         widestRow_};
   withBlockSize(fine.blockSize(), [&](auto size) { multiplyRows<size()>(data); });
   assembly_.finish();
 }

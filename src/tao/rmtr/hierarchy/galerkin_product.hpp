@@ -28,10 +28,14 @@ private:
   PatternWatch watch_;
   BlockAssembly assembly_;
   Halo fineHalo_;
-  SparseRows columnWeights_; // the prolongation's rows for the owned and the ghost columns of the fine matrix
-  SparseRows pattern_;       // of the local coarse rows, with columns numbered as in columnWeights_
+  const SparseRows *columnWeights_ =
+      nullptr;                 // the prolongation's rows for the owned and the ghost columns of the fine matrix
+  SparseRows extendedWeights_; // holds those on several ranks
+  SparseRows pattern_;         // of the local coarse rows, with columns numbered as in columnWeights_
   std::vector<PetscInt> slots_;
-  PetscInt coarseColumns_ = 0, widestRow_ = 0;
+  std::vector<std::int32_t> placeOfFine_; // -1 outside the row in progress
+  std::vector<double *> blockOfCoarse_;
+  PetscInt widestRow_ = 0;
 };
 
 } // namespace taormtr

@@ -118,7 +118,14 @@ SparseRows tensorProduct(const Grid &coarse, const std::array<Parents, 3> &paren
         z.starts[k.slab] * y.size() * x.size() + depth * (y.starts[j.slab] * x.size() + height * x.starts[i.slab]);
     return earlierRanks + (k.offset * height + j.offset) * width + i.offset;
   };
+  std::size_t count = 1, entries = 1;
+  for (const Parents &alongAxis : parents) {
+    count *= alongAxis.size();
+    entries *= std::accumulate(alongAxis.begin(), alongAxis.end(), std::size_t{0},
+                               [](std::size_t sum, const auto &some) { return sum + some.size(); });
+  }
   SparseRows rows;
+  rows.reserve(count, entries);
   for (const auto &zParents : parents[2])
     for (const auto &yParents : parents[1])
       for (const auto &xParents : parents[0]) {

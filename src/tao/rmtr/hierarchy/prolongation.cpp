@@ -38,12 +38,7 @@ Prolongation::Prolongation(Mat interpolation, int blockSize) : blockSize_(blockS
   TRY(MatGetLocalSize(interpolation, &fine, &coarse));
   fine_ = Partition(commOf(interpolation), fine / blockSize);
   coarse_ = Partition(commOf(interpolation), coarse / blockSize);
-  const SparseRows rows = localRows(interpolation);
-  for (PetscInt row = 0; row < fine; row += blockSize) {
-    for (PetscInt k = rows.starts[row]; k < rows.starts[row + 1]; ++k)
-      weights_.add(rows.columns[k] / blockSize, rows.values[k]);
-    weights_.endRow();
-  }
+  weights_ = localRows(interpolation, blockSize);
   coarseGhosts_ = localize(coarse_, weights_.columns);
   supports_ = weights_.transposed(coarse_.owned() + static_cast<PetscInt>(coarseGhosts_.size()));
   halo_ = Halo(coarse_, coarseGhosts_, blockSize);

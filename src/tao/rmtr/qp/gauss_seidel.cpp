@@ -46,13 +46,18 @@ ALWAYS_INLINE Node<B> relaxNode(const Storage &a, PetscInt node, Node<B> b, Node
                                 const float *upper) {
   constexpr int width = paddedSize(B);
   const float *block = &a.diagonal[static_cast<std::size_t>(node) * B * width];
+  const std::size_t first = static_cast<std::size_t>(node) * width;
+  // Holds b less the off-diagonal part times the value, so that each pivot waits for only the one before it.
+  float reciprocal[B], rest[B];
   for (int r = 0; r < B; ++r) {
-    float rest = b[r];
-    for (int c = 0; c < B; ++c)
-      if (c != r) rest -= block[c * width + r] * value[c];
     const float pivot = block[r * width + r];
-    const std::size_t index = static_cast<std::size_t>(node) * width + r;
-    value[r] = std::min(std::max(rest * (pivot > 0 ? 1 / pivot : 0), lower[index]), upper[index]);
+    reciprocal[r] = pivot > 0 ? 1 / pivot : 0;
+    rest[r] = b[r];
+    for (int c = r + 1; c < B; ++c) rest[r] -= block[c * width + r] * value[c];
+  }
+  for (int r = 0; r < B; ++r) {
+    const float next = value[r] = std::min(std::max(rest[r] * reciprocal[r], lower[first + r]), upper[first + r]);
+    for (int later = r + 1; later < B; ++later) rest[later] -= block[r * width + later] * next;
   }
   return value;
 }
@@ -199,6 +204,8 @@ void GaussSeidel::analyse(const BlockMatrix &matrix) {
   Storage &a = storage_ = Storage();
   a.nodes = matrix.rows();
   a.starts = a.borderStarts = {0};
+  reserveLarge(a.starts, nodes + 1);
+  reserveLarge(a.columns, own.starts[nodes] / 2);
   for (PetscInt node = 0; node < a.nodes; ++node) {
     for (PetscInt k = own.starts[node]; k < own.starts[node + 1] && own.columns[k] < node; ++k)
       a.columns.push_back(static_cast<std::int32_t>(own.columns[k]));
@@ -209,12 +216,12 @@ void GaussSeidel::analyse(const BlockMatrix &matrix) {
   }
   if (matrix.hasRemote()) a.borderColumns.assign(remote.columns, remote.columns + remote.starts[a.nodes]);
   // A padded load reads one entry past a block of three.
-  a.lower.assign(a.columns.size() * size * size + 1, 0);
+  resizeLarge(a.lower, a.columns.size() * size * size + 1);
   a.border.assign(a.borderColumns.size() * size * size + 1, 0);
-  a.diagonal.assign(nodes * size * width, 0);
-  a.rowSums.assign(nodes * size * width, 0);
-  a.inverse.assign(nodes * size * width, 0);
-  a.raise.assign(nodes * width, 0);
+  resizeLarge(a.diagonal, nodes * size * width);
+  resizeLarge(a.rowSums, nodes * size * width);
+  resizeLarge(a.inverse, nodes * size * width);
+  resizeLarge(a.raise, nodes * width);
   halo_ = Halo(Partition(matrix.comm(), a.nodes), matrix.ghosts(), static_cast<int>(width));
   ghosts_.assign(matrix.ghosts().size() * width, 0);
 }

@@ -47,13 +47,14 @@ MultigridSolver::Outcome MultigridSolver::solveOn(PetscInt level, BoxQuadratic &
       const SearchDirections::Newton newton =
           directions_.newton(quadratic, work.free, gradientNorm, goal, work.direction, work.product);
       outcome.cycles += newton.cycles;
-      outcome.leftConvexRegion = newton.leftConvexRegion;
+      outcome.negativeCurvature = newton.negativeCurvature;
+      outcome.cutShort = newton.negativeCurvature || newton.reachedRadius;
       if (newton.length > 0) quadratic.search(work.direction, newton.length, work.product);
     }
     // The sweeps skip unknowns that have no curvature, and single precision can overflow.
     if (!(quadratic.reduction() > before)) ProjectedCG(work.free, 1, 0).solve(quadratic);
     gradientNorm = quadratic.markFree(work.free);
-    if (gradientNorm <= goal.gradientNorm || outcome.leftConvexRegion || !(quadratic.reduction() > before)) break;
+    if (gradientNorm <= goal.gradientNorm || outcome.cutShort || !(quadratic.reduction() > before)) break;
   }
   outcome.reachedGoal = gradientNorm <= goal.gradientNorm;
   return outcome;

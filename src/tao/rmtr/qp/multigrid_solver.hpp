@@ -18,8 +18,9 @@ public:
   struct Outcome {
     PetscInt cycles = 0;
     bool reachedGoal = false;
-    bool leftConvexRegion = false; // by negative curvature or at the radius
-    double unsettled = 0;          // nodes that the last round's bounds caught or released
+    bool negativeCurvature = false;
+    bool cutShort = false; // by that, or by the radius
+    double unsettled = 0;  // nodes that the last round's bounds caught or released
   };
 
   MultigridSolver(const Hierarchy &hierarchy, CoarseLinearSolver &coarseSolver, MultigridSettings settings);

@@ -97,8 +97,8 @@ void SearchDirections::load(const BoxQuadratic &quadratic, double gradientNorm) 
   std::vector<float> &b = multigrid_.rightHandSide();
   Arrays &a = arrays_;
   for (std::vector<float> *array : {&a.lower, &a.upper, &a.free, &a.search, &a.searchProduct, &a.product})
-    array->resize(b.size());
-  a.direction.resize(b.size());
+    resizeLarge(*array, b.size());
+  resizeLarge(a.direction, b.size());
   loadProblem(Reader(quadratic.step()), Reader(quadratic.gradient()), Reader(quadratic.lower()),
               Reader(quadratic.upper()), {multigrid_.blockSize(), gradientNorm, gradientNorm * multigrid_.scale()},
               b.data(), a.lower.data(), a.upper.data());
@@ -159,7 +159,7 @@ SearchDirections::Newton SearchDirections::newton(const BoxQuadratic &quadratic,
     if (!std::isfinite(curvature)) break;
     double alpha = current / curvature;
     if (curvature <= 0) {
-      result.leftConvexRegion = true;
+      result.negativeCurvature = true;
       float largest = 0;
       for (const float entry : a.search) largest = std::max(largest, std::abs(entry));
       alpha = std::min(radius / maxOver(comm, largest), 1e20);
@@ -168,9 +168,9 @@ SearchDirections::Newton SearchDirections::newton(const BoxQuadratic &quadratic,
     const auto [squares, outside, beyondRadius] =
         sumsOver(comm, progress.squaredResidual, progress.outside, progress.largest > radius);
     result.length = beyondRadius > 0 ? radius / maxOver(comm, progress.largest) : 1;
-    result.leftConvexRegion = result.leftConvexRegion || beyondRadius > 0;
+    result.reachedRadius = beyondRadius > 0;
     const double remaining = std::sqrt(squares);
-    if (result.leftConvexRegion || remaining * gradientNorm <= goal.gradientNorm) break;
+    if (result.negativeCurvature || result.reachedRadius || remaining * gradientNorm <= goal.gradientNorm) break;
     if (outside > 0 && remaining <= enoughOnWrongFace) break;
   }
   widen(a.direction.data(), multigrid_.blockSize(), stepUnit, Writer(direction));

@@ -16,7 +16,7 @@ public:
   struct Newton {
     double length = 0; // to try along the direction; zero if there is none
     PetscInt cycles = 0;
-    bool leftConvexRegion = false; // by negative curvature or at the radius
+    bool negativeCurvature = false, reachedRadius = false;
   };
 
   SearchDirections(TruncatedMultigrid &multigrid, PetscInt maxKrylovSteps)

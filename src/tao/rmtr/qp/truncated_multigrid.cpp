@@ -39,12 +39,15 @@ TruncatedMultigrid::TruncatedMultigrid(const Hierarchy &hierarchy, CoarseLinearS
     Stage &stage = *stages_.emplace_back(std::make_unique<Stage>());
     const std::size_t nodes = l < hierarchy.finest() ? hierarchy.prolongation(l + 1).localCoarseNodes()
                                                      : hierarchy.prolongation(l).fineNodes().owned();
-    stage.b = stage.x = stage.work = std::vector<float>(nodes * width, 0);
+    for (std::vector<float> *array : {&stage.b, &stage.x, &stage.work}) resizeLarge(*array, nodes * width);
     if (l == 0) continue;
     const Prolongation &prolongation = hierarchy.prolongation(l);
     stage.product = std::make_unique<GalerkinProduct>(prolongation);
-    stage.weights.assign(prolongation.weights().values.begin(), prolongation.weights().values.end());
-    stage.transposedWeights.assign(prolongation.supports().values.begin(), prolongation.supports().values.end());
+    for (const auto &[copy, rows] : {std::pair(&stage.weights, &prolongation.weights()),
+                                     std::pair(&stage.transposedWeights, &prolongation.supports())}) {
+      reserveLarge(*copy, rows->values.size());
+      copy->assign(rows->values.begin(), rows->values.end());
+    }
     stage.coarseHalo = Halo(prolongation.coarseNodes(), prolongation.coarseGhosts(), width);
   }
 }
