@@ -9,7 +9,7 @@ PAGE = "studies.md"
 MODELS = ["first_order", "second_order", "galerkin", "solution_dependent"]
 # A mesh with a wider crack needs more pressure.
 SIZES = {"mixed-mode": (1, ""), "conchoidal": (2, ""), "pressurized": (3, "-pf_load_increment 0.06"),
-         "tension": (2, "-pf_steps 56"), "shear": (2, ""), "tearing": (2, "")}
+         "tension": (2, "-pf_steps 56"), "shear": (2, ""), "tearing": (2, "-pf_steps 18")}
 PAPER_RATIOS = {"mixed-mode": (7.42, 2.13, 2.65), "conchoidal": (1.36, 1.12, 1.30), "pressurized": (27.86, 2.12, 5.33)}
 PAPER_SINGLE_LEVEL = {"mixed-mode": "fails", "pressurized": "32"}
 BRICKS = {"tension": "-pf_steps 30 -pf_load_increment 4e-4", "shear": "", "tearing": "-pf_steps 18"}

@@ -9,7 +9,7 @@ namespace taormtr {
 static constexpr double loosestForcing = 0.1;
 // On a convex problem, Newton's direction is good even where its length is not. So the search comes close to the
 // minimum along it, and the radius leaves room for that direction to form. Otherwise, the radius is the better guide.
-static constexpr double nearTheMinimum = 0.7, searchRange = 4;
+static constexpr double nearTheMinimum = 0.5, searchRange = 32;
 
 static PetscObjectState stateOf(Mat matrix) { return compat::stateOf(object(matrix)); }
 
