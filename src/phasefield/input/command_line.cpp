@@ -110,13 +110,14 @@ bool helpRequested() {
   return help;
 }
 
-std::string unknownOptions(const std::vector<std::string> &givenNames) {
+std::string unknownOptions(const std::vector<std::string> &givenNames, std::initializer_list<const char *> prefixes) {
   std::string list;
   std::string hint;
   for (const std::string &name : givenNames) {
     PetscBool used = PETSC_TRUE;
-    if (strncasecmp(name.c_str(), "-pf", 3) == 0 || strncasecmp(name.c_str(), "-dm_", 4) == 0)
-      TRY(PetscOptionsUsed(nullptr, name.c_str() + 1, &used));
+    for (const char *prefix : prefixes)
+      if (strncasecmp(name.c_str(), prefix, std::strlen(prefix)) == 0)
+        TRY(PetscOptionsUsed(nullptr, name.c_str() + 1, &used));
     if (used) continue;
     list += (list.empty() ? "" : ", ") + name;
     for (const std::string family : {"-pf_bc", "-pf_material", "-pf_crack"})

@@ -23,7 +23,7 @@ private:
 };
 
 bool helpRequested();
-// A message about the program's own options that nothing has read, or nothing.
-std::string unknownOptions(const std::vector<std::string> &givenNames);
+// A message about the given options of these prefixes that nothing has read, or nothing.
+std::string unknownOptions(const std::vector<std::string> &givenNames, std::initializer_list<const char *> prefixes);
 
 } // namespace phasefield

@@ -138,9 +138,10 @@ Settings Settings::fromOptions(MPI_Comm comm, const std::vector<std::string> &op
   });
   if (helpRequested()) return settings;
   // A misspelt option explains a missing one better than the reverse.
-  const std::string unknown = unknownOptions(optionOrder);
+  const std::string unknown = unknownOptions(optionOrder, {"-pf", "-dm_"});
   REQUIRE(unknown.empty() && problem.empty(), comm, PETSC_ERR_USER_INPUT, "%s%s%s", unknown.c_str(),
           unknown.empty() || problem.empty() ? "" : ". ", problem.c_str());
+  settings.optionNames = optionOrder;
   settings.loads.steps = loadsOf(comm, schedule);
   return settings;
 }

@@ -82,6 +82,7 @@ struct Settings {
   Backend backend = Backend::tuned;
   InstructionSet instructions = InstructionSet::best;
   OutputSettings output;
+  std::vector<std::string> optionNames; // as they were given
 
   // Collective. With -help, only describes the options. `optionOrder` lists the options' names as they were given.
   static Settings fromOptions(MPI_Comm comm, const std::vector<std::string> &optionOrder);

@@ -1,11 +1,30 @@
 #include "phasefield/solve/load_stepper.hpp"
 
+#include "phasefield/input/command_line.hpp"
 #include "phasefield/model/initial_cracks.hpp"
 
 #include <algorithm>
 #include <cmath>
+#include <regex>
 
 namespace phasefield {
+
+// Inner solvers read their options only once they exist, and one solver file may override another's type. So this
+// passes every option that belongs to an inner solver, or to a type that is not in use.
+static void rejectMisspeltOptions(Tao tao, const std::vector<std::string> &names) {
+  static const std::regex deferred(
+      R"(.*_(ksp|pc|mg|mat)_.*|-tao_rmtr_(levels|coarse|amg)_.*|-tao_(view|converged|monitor|test).*)");
+  static const std::regex typed(R"(-tao_(rmtr|staggered|bnk|bncg|bqn[a-z]*|tron|gpcg|blmvm|ls)_.*)");
+  std::vector<std::string> suspects;
+  for (const std::string &name : names) {
+    std::smatch type;
+    if (!std::regex_match(name, deferred) &&
+        (!std::regex_match(name, type, typed) || hasType(tao, type.str(1).c_str())))
+      suspects.push_back(name);
+  }
+  const std::string unknown = unknownOptions(suspects, {"-tao"});
+  REQUIRE(unknown.empty(), commOf(tao), PETSC_ERR_USER_INPUT, "%s", unknown.c_str());
+}
 
 LoadStepper::LoadStepper(Problem &problem, const Conditions &conditions, const Settings &settings)
     : problem_(problem), conditions_(conditions), loads_(settings.loads), extrapolation_(problem.space().blockSize()) {
@@ -20,6 +39,7 @@ LoadStepper::LoadStepper(Problem &problem, const Conditions &conditions, const S
   TRY(TaoSetVariableBounds(tao_, lower_, upper_));
   TRY(TaoSetMaximumIterations(tao_, 10000));
   TRY(TaoSetFromOptions(tao_));
+  rejectMisspeltOptions(tao_, settings.optionNames);
   TRY(TaoSetConvergenceTest(tao_, convergenceTest, this));
   problem.setCallbacks(tao_);
   if (settings.tipShare > 0 && problem.levels() > 1) {

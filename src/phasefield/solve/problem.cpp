@@ -166,11 +166,16 @@ void Problem::setCallbacks(Tao tao) {
   if (hasType(tao, staggeredType)) return;
   Mat matrix = assemblerOf(finest()).matrix();
   TRY(TaoSetHessian(tao, matrix, matrix, Callback::hessian, context));
-  // Without refinements, rmtr is left to find algebraic levels.
-  if (hasType(tao, TAORMTR) && levels() > 1)
-    describeLevels(tao);
-  else
-    attachRigidMotions(space(), matrix);
+  if (hasType(tao, TAORMTR) && levels() > 1) return describeLevels(tao);
+  // Without refinements, rmtr is left to find algebraic levels, which only the Galerkin model can use.
+  attachRigidMotions(space(), matrix);
+  char model[64] = TAORMTRMODELGALERKIN;
+  PetscBool given = PETSC_FALSE;
+  TRY(PetscOptionsGetString(nullptr, nullptr, "-tao_rmtr_model", model, sizeof model, &given));
+  if (!hasType(tao, TAORMTR) || !given || std::string(model) == TAORMTRMODELGALERKIN) return;
+  warn(space().comm(),
+       format("the model %s needs coarse meshes from -dm_refine_hierarchy, so the solver has one level", model));
+  TRY(TaoRMTRSetLevels(tao, 1));
 }
 
 void Problem::describeLevels(Tao tao) {

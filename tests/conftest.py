@@ -1,0 +1,35 @@
+import itertools
+
+import pytest
+
+from support import PHASEFIELD, read_table, run
+
+
+class Program:
+    """Runs phasefield, each time into a new folder unless one is named."""
+
+    def __init__(self, root):
+        self.folders = (root / f"run{number}" for number in itertools.count())
+
+    def start(self, *options, folder=None, **settings):
+        self.folder = folder or next(self.folders)
+        self.result = run(PHASEFIELD, *options, "-pf_output_dir", self.folder, **settings)
+        return self.result
+
+    def __call__(self, *options, **settings):
+        self.start(*options, **settings)
+        history = read_table(self.folder / "history.csv")
+        assert history["converged"].all()
+        return history
+
+    def refusal(self, *options, **settings):
+        """The one line with which the program stops."""
+        result = self.start(*options, check=False, **settings)
+        lines = [line for line in result.stderr.splitlines() if line and "warning" not in line]
+        assert result.returncode == 1 and len(lines) == 1 and lines[0].startswith("phasefield: "), result.stderr
+        return lines[0]
+
+
+@pytest.fixture
+def phasefield(tmp_path):
+    return Program(tmp_path)

@@ -1,0 +1,66 @@
+import csv
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("TAORMTR_BUILD", ROOT / "build"))
+PHASEFIELD = BUILD / "bin" / "phasefield"
+PLUGIN = BUILD / "lib" / "libtaormtr.so"
+# The last three spare each run the search for a network, and the spinning of ranks that share a core.
+ENVIRONMENT = {**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+               "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_orte_execute_quiet": "1", "OMP_NUM_THREADS": "1",
+               "OMPI_MCA_odls_base_sigkill_timeout": "0",
+               "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_mpi_yield_when_idle": "1"}
+
+
+def words(parts):
+    """Strings are split at blanks. Paths and the items of lists are not."""
+    return [str(word) for part in parts
+            for word in (part.split() if isinstance(part, str) else part if isinstance(part, list) else [part])]
+
+
+def launcher(ranks):
+    return ["mpiexec", "-n", str(ranks)] if ranks > 1 else []
+
+
+def run(*command, ranks=1, check=True, cwd=None, env=None):
+    result = subprocess.run(launcher(ranks) + words(command), cwd=cwd, env={**ENVIRONMENT, **(env or {})}, timeout=900,
+                            stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
+    assert not check or result.returncode == 0, result.stdout[-3000:] + result.stderr[-3000:]
+    return result
+
+
+def case(name, refinements):
+    return ["-options_file", ROOT / "share" / "cases" / f"{name}.opts", "-dm_refine_hierarchy", refinements]
+
+
+def solver(name):
+    return ["-options_file", ROOT / "share" / "solvers" / f"{name}.opts"]
+
+
+def read_table(path):
+    with open(path, newline="") as file:
+        rows = list(csv.DictReader(file))
+    return {name: np.array([float(row[name]) for row in rows]) for name in rows[0]}
+
+
+def assert_same_history(actual, expected, tolerance, columns=None):
+    """Each column within a share of its largest value."""
+    for name in columns or ("load", "elastic_energy", "fracture_energy", "max_damage", "reaction_top_y"):
+        np.testing.assert_allclose(actual[name], expected[name], rtol=0, atol=tolerance * np.abs(expected[name]).max(),
+                                   err_msg=name)
+
+
+def last_number(pattern, text):
+    return float(re.findall(pattern, text)[-1])
+
+
+def mesh_with_gmsh(path, script, options=""):
+    source = path.with_suffix(".geo")
+    source.write_text(script)
+    run("gmsh -3 -v 2", options, source, "-o", path)
+    return path

@@ -1,0 +1,90 @@
+"""Our tutorials, and the installed copies as a new user meets them."""
+
+import os
+import re
+import shutil
+import sys
+
+import pytest
+
+from support import BUILD, PLUGIN, ROOT, last_number, read_table, run
+
+TOLERANCE = "-tao_gatol 1e-9 -tao_grtol 0"
+debian_petsc = pytest.mark.skipif("PETSC_DIR" in os.environ, reason="needs Debian's PETSc")
+
+
+def energy(*command, **settings):
+    output = run(*command, **settings).stdout
+    assert re.search(r"^CONVERGED", output, re.MULTILINE), output
+    return last_number(r"energy (\S+)", output)
+
+
+@pytest.fixture(scope="module")
+def stock_energy():
+    return energy(BUILD / "bin" / "obstacle", "-tao_type bnls", TOLERANCE)
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    """Installed in one place and moved to another."""
+    folder = tmp_path_factory.mktemp("installed")
+    run("cmake --install", BUILD, "--prefix", folder / "first")
+    return (folder / "first").rename(folder / "moved")
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("name", ["obstacle", "custom_model", "snes_obstacle"])
+def test_tutorial_matches_a_stock_solver(stock_energy, name, ranks):
+    assert energy(BUILD / "bin" / name, TOLERANCE, ranks=ranks) == pytest.approx(stock_energy, rel=1e-8)
+
+
+@debian_petsc
+def test_petsc4py_tutorial():
+    command = (sys.executable, ROOT / "examples" / "tutorials" / "obstacle.py", TOLERANCE)
+    settings = {"env": {"PETSC_DIR": run("pkg-config --variable=prefix PETSc").stdout.strip()}, "ranks": 2}
+    assert energy(*command, "-dll_append", PLUGIN, "-tao_type rmtr", **settings) == pytest.approx(
+        energy(*command, **settings), rel=1e-8)
+
+
+def test_help_monitor_and_log_name_the_solver():
+    output = run(BUILD / "bin" / "obstacle", "-help -log_view -tao_rmtr_monitor -tao_rmtr_cycle recursive").stdout
+    for text in ("-tao_rmtr_model", "-tao_rmtr_levels_1_pre_steps", "level 0 coarse solve", "RMTRGalerkin"):
+        assert text in output
+
+
+def test_tutorials_build_against_the_installed_copy(prefix, tmp_path, stock_energy):
+    source = shutil.copytree(prefix / "share" / "taormtr" / "tutorials", tmp_path / "tutorials")
+    search = [str(next(prefix.rglob("taormtr.pc")).parent), os.environ.get("PKG_CONFIG_PATH", "")]
+    run("make obstacle", cwd=source, env={"PKG_CONFIG_PATH": ":".join(search), "MAKEFLAGS": ""})
+    run("cmake -B build", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=source)
+    run("cmake --build build --target obstacle", cwd=source)
+    for program in (source / "obstacle", source / "build" / "obstacle"):
+        assert energy(program, TOLERANCE) == pytest.approx(stock_energy, rel=1e-8)
+
+
+def test_every_exported_function_has_a_manual_page(prefix):
+    exported = set(re.findall(r" T ((?:Tao|SNES)RMTR\w+)", run("nm -D", PLUGIN).stdout))
+    assert len(exported) > 30
+    assert exported == {path.stem for path in (prefix / "share" / "man" / "man3").iterdir()}
+
+
+def test_the_tutorial_page_runs_as_written(prefix, tmp_path):
+    commands = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(), re.DOTALL)
+    run(["bash", "-euc", "\n".join(commands)], cwd=tmp_path, env={"PATH": f"{prefix}/bin:{os.environ['PATH']}"})
+    history = read_table(tmp_path / "plate" / "history.csv")
+    assert history["converged"].all() and history["reaction_top_y"][-1] < 0.1 * history["reaction_top_y"].max()
+    assert (tmp_path / "plate" / "crack.png").stat().st_size > 10000
+
+
+@debian_petsc
+def test_the_debian_package_runs_outside_the_checkout(tmp_path):
+    run("cpack --config", BUILD / "CPackConfig.cmake", "-B", tmp_path, cwd=BUILD)
+    package, = tmp_path.glob("*.deb")
+    for dependency in ("libpetsc-real3.18", "libhdf5", "openmpi-bin"):
+        assert dependency in run("dpkg-deb -f", package, "Depends").stdout
+    run("dpkg-deb -x", package, tmp_path / "root")
+    program = tmp_path / "root" / "usr" / "bin" / "phasefield"
+    assert str(BUILD) not in run("ldd", program).stdout
+    run(program, "-options_file", tmp_path / "root/usr/share/taormtr/cases/conchoidal.opts",
+        "-dm_refine_hierarchy 1 -pf_steps 1", cwd=tmp_path)
+    assert read_table(tmp_path / "results" / "history.csv")["converged"].all()
