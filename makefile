@@ -12,7 +12,7 @@ define compile
 	@cmake --build $(BUILD) --parallel $(JOBS)
 endef
 
-.PHONY: all run test lint benchmarks install deb clean
+.PHONY: all run test lint benchmarks meshes install deb clean
 
 all:
 	$(call compile,build)
@@ -34,6 +34,9 @@ lint:
 # Builds what the scripts in benchmarks/ run.
 benchmarks:
 	$(call compile,test,-DTAORMTR_BUILD_TESTS=ON)
+
+meshes:
+	for script in share/meshes/*.geo; do gmsh -3 -v 2 -format msh41 $$script -o $${script%.geo}.msh || exit; done
 
 install: all
 	cmake --install $(BUILD)

@@ -101,11 +101,12 @@ def solver(name: str) -> str:
     return f"-options_file {ROOT}/share/solvers/{name}.opts"
 
 
-def fracture(name: str, case: str, refinements: Optional[int], options: str, ranks: int = 1,
+def fracture(name: str, case: Optional[str], refinements: Optional[int], options: str, ranks: int = 1,
              limit: Optional[float] = None) -> Run:
     size = [] if refinements is None else ["-dm_refine_hierarchy", str(refinements)]
-    return execute(name, [str(BUILD / "bin" / "phasefield"), "-options_file", f"{ROOT}/share/cases/{case}.opts", *size,
-                          *options.split(), "-pf_output_dir", "."], ranks, limit)
+    file = [] if case is None else ["-options_file", f"{ROOT}/share/cases/{case}.opts"]
+    return execute(name, [str(BUILD / "bin" / "phasefield"), *file, *size, *options.split(), "-pf_output_dir", "."],
+                   ranks, limit)
 
 
 def publish(page: str, name: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

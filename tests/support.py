@@ -61,6 +61,6 @@ def last_number(pattern, text):
 
 def mesh_with_gmsh(path, script, options=""):
     source = path.with_suffix(".geo")
-    source.write_text(script)
+    source.write_text(script + "\n")
     run("gmsh -3 -v 2", options, source, "-o", path)
     return path

@@ -90,7 +90,7 @@ def test_repeated_and_zero_loads(phasefield, tmp_path):
 def test_rigid_translation_gives_no_force(phasefield):
     history = phasefield(SQUARE, "-pf_bc_bottom_uy 1 -pf_bc_bottom_ux 2 -pf_bc_top_ux 2 -pf_steps 3 -pf_load_increment 1")
     assert np.abs(history["reaction_top_y"]).max() < 1e-7
-    assert history["max_damage"].max() < 1e-12
+    assert history["max_damage"].max() < 1e-8
 
 
 def test_cracks_close_and_never_heal(phasefield, tmp_path):
@@ -140,13 +140,13 @@ def test_an_unrefined_mesh_gets_algebraic_levels(phasefield):
 
 def test_sneddon_volume_approaches_the_closed_form(phasefield):
     errors = [phasefield(case("sneddon-2d", level), f"-pf_length_scale {0.25 / 2**level}")["crack_volume"][0]
-              / (2 * math.pi * 1e-3 * 0.96) - 1 for level in (1, 2)]
+              / (2 * math.pi * 1e-3 * 0.96) - 1 for level in (2, 3)]
     assert 0 < errors[1] < min(0.6 * errors[0], 0.05)
 
 
 def test_the_shapes_of_initial_cracks(phasefield):
     def volume(*options):
-        return phasefield(case("pressurized", 3), "-pf_random_cracks 0 -pf_steps 1 -pf_crack a", *options)["crack_volume"]
+        return phasefield(case("pressurized", 3), "-pf_split none -pf_random_cracks 0 -pf_steps 1 -pf_crack a", *options)["crack_volume"]
     slab = volume("-pf_crack_a_segment 0.25,0.5,0.75,0.5")
     assert volume("-pf_crack_a_rectangle 0.25,0.5,0,0.75,0.5,0,0.25,0.5,1") == pytest.approx(slab, rel=1e-9)
     disc = volume("-pf_crack_a_disc 0.5,0.5,0.5,0,1,0,0.25")

@@ -35,7 +35,7 @@ def test_paper_and_alternate_minimisation(phasefield, method, name, ranks):
 
 
 @pytest.mark.parametrize("options", [
-    "-tao_rmtr_levels 1", "-tao_rmtr_coarsening algebraic", "-pf_assembly_instructions baseline",
+    "-tao_rmtr_coarsening algebraic", "-pf_assembly_instructions baseline",
     "-tao_rmtr_levels 3 -tao_rmtr_coarse_pc_type telescope -tao_rmtr_coarse_pc_telescope_reduction_factor 2"
     " -tao_rmtr_coarse_ksp_type preonly -tao_rmtr_coarse_telescope_pc_type cholesky"])
 def test_other_hierarchies_and_kernels(phasefield, options):
@@ -72,7 +72,8 @@ def test_all_models_converge_and_the_solution_dependent_one_beats_first_order(ph
 
 
 @pytest.mark.parametrize("options", [
-    "-pf_assembly petscds", "-tao_type bntr", "-tao_type bnls", "-tao_type tron", solver("single-level")])
+    "-pf_assembly petscds", "-tao_type bntr", "-tao_type bnls", "-tao_type tron", "-tao_rmtr_levels 1",
+    solver("single-level"), solver("stock")])
 def test_other_solvers_and_the_plain_back_end_agree(phasefield, options):
     short = [*case("tension-2d", 2), "-pf_steps", 4, "-pf_load_increment", 1e-3, "-tao_gatol", 1e-7]
     assert_same_history(phasefield(short, options), phasefield(short), 1e-4)
@@ -81,6 +82,8 @@ def test_other_solvers_and_the_plain_back_end_agree(phasefield, options):
 @pytest.mark.skipif(platform.machine() != "x86_64" or not shutil.which("qemu-x86_64"), reason="needs an x86 emulator")
 def test_runs_on_a_processor_without_avx(phasefield, tmp_path):
     short = [*case("tension", 1), "-pf_steps", 1, "-pf_load_increment", 4e-3]
-    result = run("qemu-x86_64 -cpu Nehalem", PHASEFIELD, short, "-pf_output_dir", tmp_path / "old")
+    # OpenBLAS takes the emulated processor for its host.
+    result = run("qemu-x86_64 -cpu Nehalem", PHASEFIELD, short, "-pf_output_dir", tmp_path / "old",
+                 env={"OPENBLAS_CORETYPE": "Prescott"})
     assert "tuned, baseline" in result.stdout
     assert_same_history(read_table(tmp_path / "old" / "history.csv"), phasefield(short), 1e-6)

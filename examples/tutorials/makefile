@@ -13,6 +13,3 @@ CPPFLAGS += -I$(shell pkg-config --variable=includedir taormtr)
 
 $(TUTORIALS): %: %.o
 	${CLINKER} -o $@ $< -L${TAORMTR_LIB} -Wl,-rpath,${TAORMTR_LIB} -ltaormtr ${PETSC_LIB}
-
-clean::
-	${RM} $(TUTORIALS)

@@ -1,5 +1,7 @@
 #include "support/block_matrix.hpp"
 
+#include "support/scalar_copy.hpp"
+
 #include <functional>
 #include <string_view>
 
@@ -61,12 +63,14 @@ Owned<Mat> inBlocks(Mat scalar, int blockSize) {
 }
 
 Owned<Mat> converted(Mat matrix, int blockSize) {
+  // MatConvert() would reallocate the storage of a parallel BAIJ matrix, into which its owner may hold pointers.
+  const int stored = BlockMatrix::storedBlockSize(matrix);
+  if (stored > 1) return share(ScalarCopy().of({matrix, stored}).mat());
   Owned<Mat> scalar = share(matrix);
   const bool parallel = sizeOf(commOf(matrix)) > 1;
   if (!hasType(matrix, MATSEQAIJ) && !hasType(matrix, MATMPIAIJ))
-    TRY(MatConvert(matrix,
-                   parallel || hasType(matrix, MATMPIBAIJ) || hasType(matrix, MATMPISBAIJ) ? MATMPIAIJ : MATSEQAIJ,
-                   MAT_INITIAL_MATRIX, scalar.put()));
+    TRY(MatConvert(matrix, parallel || hasType(matrix, MATMPISBAIJ) ? MATMPIAIJ : MATSEQAIJ, MAT_INITIAL_MATRIX,
+                   scalar.put()));
   return blockSize == 1 ? scalar : inBlocks(scalar, blockSize);
 }
 

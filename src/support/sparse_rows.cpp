@@ -38,7 +38,7 @@ SparseRows SparseRows::transposed(PetscInt columnCount) const {
 
 SparseRows localRows(Mat matrix, PetscInt stride) {
   Owned<Mat> source = share(matrix);
-  if (!hasType(matrix, MATSEQAIJ) && !hasType(matrix, MATMPIAIJ))
+  if (!hasType(matrix, MATSEQAIJ) && !hasType(matrix, MATMPIAIJ) && !hasType(matrix, MATMPIBAIJ))
     TRY(MatConvert(matrix, MATAIJ, MAT_INITIAL_MATRIX, source.put()));
   PetscInt first = 0, end = 0;
   TRY(MatGetOwnershipRange(source, &first, &end));

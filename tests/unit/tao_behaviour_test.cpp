@@ -201,3 +201,23 @@ TEST(Tao, ToleratesAConfiguredKSPAndAChangeOfType) {
   TRY(VecZeroEntries(problem.x));
   problem.solveAndCheck(tao);
 }
+
+TEST(LocalSolve, IsTakenOnlyIfItHelpsAndStaysFeasible) {
+  const Owned<Mat> matrix = gridMatrix(createGrid({{33, 33}}), 0.01);
+  const Owned<Vec> solution = Quartic(matrix, 1, 50).stockSolution();
+  const auto iterationsWith = [&](double factor) {
+    Quartic problem(matrix, 1, 50);
+    const Owned<Tao> tao = problem.createTao();
+    std::pair<Vec, double> context{solution, factor};
+    const auto towardsSolution = [](Tao, Vec x, Vec, Vec correction, PetscBool *found, void *data) {
+      const auto &[target, scale] = *static_cast<std::pair<Vec, double> *>(data);
+      *found = PETSC_TRUE;
+      return VecAXPBYPCZ(correction, scale, -scale, 0, target, x);
+    };
+    if (factor != 0) TRY(TaoRMTRSetLocalSolve(tao, towardsSolution, &context));
+    return problem.solveAndCheck(tao);
+  };
+  const PetscInt plain = iterationsWith(0);
+  EXPECT_LT(iterationsWith(1), plain);
+  EXPECT_EQ(iterationsWith(-1000), plain);
+}

@@ -91,6 +91,7 @@ TEST(PlexTransfers, DualBasisProjectionWorksForQuadraticElements) {
                               petscBool(specimen.simplices), 2, PETSC_DETERMINE, element.put()));
     for (DM dm : levels) {
       TRY(DMClearFields(dm));
+      TRY(DMSetLocalSection(dm, nullptr));
       TRY(DMSetField(dm, 0, nullptr, object(element.get())));
       TRY(DMCreateDS(dm));
     }

@@ -39,30 +39,12 @@ FieldSolver::FieldSolver(Problem &problem, Fields field, FieldSolverSettings set
   TRY(KSPSetOptionsPrefix(ksp_, prefix.c_str()));
 }
 
-void FieldSolver::createMatrix(const BlockMatrix &hessian) {
-  const Partition &nodes = problem_.space().nodes();
-  const BlockRows &own = hessian.own(), &remote = hessian.remote();
-  SparseRows pattern;
-  for (PetscInt row = 0; row < hessian.rows() * width_; ++row) {
-    const PetscInt node = row / width_;
-    for (PetscInt c = 0; c < width_; ++c) {
-      for (PetscInt k = own.starts[node]; k < own.starts[node + 1]; ++k)
-        pattern.columns.push_back((nodes.first() + own.columns[k]) * width_ + c);
-      if (!hessian.hasRemote()) continue;
-      for (PetscInt k = remote.starts[node]; k < remote.starts[node + 1]; ++k)
-        pattern.columns.push_back(hessian.ghosts()[remote.columns[k]] * width_ + c);
-    }
-    pattern.endDistinctRow();
-  }
-  matrix_ = BlockMatrix(createBlockMatrix(nodes.comm(), pattern, 1), 1);
-  TRY(MatSetBlockSize(matrix_.mat(), width_));
-  for (const MatOption option : {MAT_SYMMETRIC, MAT_SYMMETRY_ETERNAL})
-    TRY(MatSetOption(matrix_.mat(), option, PETSC_TRUE));
+void FieldSolver::setUp(const BlockMatrix &hessian) {
   if (field_ == Fields::displacement) {
     TRY(MatSetOption(matrix_.mat(), MAT_SPD, PETSC_TRUE));
     attachRigidMotions(problem_.space(), matrix_.mat());
   }
-  halo_ = Halo(nodes, hessian.ghosts(), static_cast<int>(width_));
+  halo_ = Halo(problem_.space().nodes(), hessian.ghosts(), static_cast<int>(width_));
   free_.resize(free_.size() + hessian.ghosts().size() * width_);
   configureSolver();
 }
@@ -105,31 +87,23 @@ double FieldSolver::loadRightHandSide(const Iterate &iterate) {
 }
 
 // A held unknown keeps only its diagonal entry.
-void FieldSolver::loadMatrix(const BlockMatrix &hessian) {
+void FieldSolver::removeHeld() {
   const PetscInt owned = matrix_.rows();
   halo_.fetch(free_.data(), free_.data() + owned);
-  withBlockSize(static_cast<int>(width_), [&](auto size) {
-    constexpr PetscInt B = size();
-    const auto copy = [&](const BlockRows &from, double *to, PetscInt offset) {
-      for (PetscInt row = 0; row < owned; ++row)
-        for (PetscInt k = from.starts[row / B]; k < from.starts[row / B + 1]; ++k)
-          for (PetscInt c = 0; c < B; ++c) {
-            const PetscInt column = offset + from.columns[k] * B + c;
-            const double value = from.values[(static_cast<std::size_t>(k) * B + c) * B + row % B];
-            *to++ = column == row ? std::max(std::abs(value), 1e-300) : free_[row] * free_[column] * value;
-          }
-    };
-    copy(hessian.own(), matrix_.own().values, 0);
-    if (hessian.hasRemote()) copy(hessian.remote(), matrix_.remote().values, owned);
-  });
-  TRY(MatAssemblyBegin(matrix_.mat(), MAT_FINAL_ASSEMBLY));
-  TRY(MatAssemblyEnd(matrix_.mat(), MAT_FINAL_ASSEMBLY));
+  for (const auto &[part, offset] : {std::pair(&matrix_.own(), PetscInt{0}), std::pair(&matrix_.remote(), owned)})
+    for (PetscInt row = 0; part->starts && row < owned; ++row)
+      for (PetscInt k = part->starts[row]; k < part->starts[row + 1]; ++k) {
+        const PetscInt column = offset + part->columns[k];
+        double &value = part->values[k];
+        value = column == row ? std::max(std::abs(value), 1e-300) : free_[row] * free_[column] * value;
+      }
 }
 
 // An old preconditioner serves until its iterations have cost about as much as a new one would.
 void FieldSolver::solveLinear(Tao tao) {
   const bool rebuild = staleIterations_ < 0 || staleIterations_ >= settings_.rebuildAfter;
   TRY(KSPSetReusePreconditioner(ksp_, petscBool(!rebuild)));
+  TRY(KSPSetOperators(ksp_, matrix_.mat(), matrix_.mat()));
   TRY(KSPSolve(ksp_, rightHandSide_, direction_));
   PetscInt iterations = 0;
   TRY(KSPGetIterationNumber(ksp_, &iterations));
@@ -178,12 +152,12 @@ bool FieldSolver::minimise(Iterate &iterate, double omega) {
   PetscInt step = 0;
   for (; step < settings_.newtonSteps; ++step) {
     const BlockMatrix &hessian = problem_.fieldHessian(field_, iterate.x);
-    if (!matrix_.mat()) createMatrix(hessian);
+    if (!std::exchange(matrix_, copy_.of(hessian)).mat()) setUp(hessian);
     TRY(MatGetDiagonal(hessian.mat(), direction_));
     const double residual = loadRightHandSide(iterate);
     if (step == 0) target = settings_.newtonTolerance * residual;
     if (residual <= target) break;
-    loadMatrix(hessian);
+    removeHeld();
     solveLinear(iterate.tao);
     if (!search(iterate, step == 0 ? omega : 1)) break;
   }

@@ -30,10 +30,10 @@ public:
   KSP ksp() const { return ksp_; }
 
 private:
-  void createMatrix(const BlockMatrix &hessian);
+  void setUp(const BlockMatrix &hessian);
   void configureSolver();
   double loadRightHandSide(const Iterate &iterate);
-  void loadMatrix(const BlockMatrix &hessian);
+  void removeHeld();
   void solveLinear(Tao tao);
   bool search(Iterate &iterate, double length);
   // From an unknown of this field to its place among both fields'.
@@ -44,7 +44,8 @@ private:
   FieldSolverSettings settings_;
   PetscInt width_, stride_, first_;
   Owned<KSP> ksp_;
-  BlockMatrix matrix_; // AIJ, which all of PETSc's preconditioners take
+  ScalarCopy copy_;
+  BlockMatrix matrix_;
   Owned<Vec> rightHandSide_, direction_;
   Halo halo_;
   std::vector<double> free_; // one or zero, for the owned unknowns and then the ghosts

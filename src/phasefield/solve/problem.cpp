@@ -44,7 +44,12 @@ struct Problem::Callback {
 
   static PetscErrorCode hessian(Tao, Vec x, Mat, Mat, void *context) {
     const auto &self = *static_cast<Callback *>(context);
-    return guarded([&] { self.problem.assemblerOf(self.level).hessian(self.law(), x); });
+    return guarded([&] {
+      Assembler &assembler = self.problem.assemblerOf(self.level);
+      assembler.hessian(self.law(), x);
+      if (std::optional<ScalarCopy> &copy = self.problem.scalarHessian_)
+        copy->of({assembler.matrix(), self.problem.space().blockSize()});
+    });
   }
 
   static PetscErrorCode hasCrack(Tao, Vec x, PetscBool *modified, void *context) {
@@ -165,10 +170,14 @@ void Problem::setCallbacks(Tao tao) {
   TRY(TaoSetApplicationContext(tao, this));
   if (hasType(tao, staggeredType)) return;
   Mat matrix = assemblerOf(finest()).matrix();
+  if (!hasType(tao, TAORMTR) && settings_.backend == Backend::tuned)
+    matrix = scalarHessian_.emplace().of({matrix, space().blockSize()}).mat();
   TRY(TaoSetHessian(tao, matrix, matrix, Callback::hessian, context));
+  PetscBool chosen = PETSC_FALSE;
+  TRY(PetscOptionsHasName(nullptr, nullptr, "-tao_rmtr_coarsening", &chosen));
+  if (chosen || levels() == 1) attachRigidMotions(space(), matrix);
   if (hasType(tao, TAORMTR) && levels() > 1) return describeLevels(tao);
   // Without refinements, rmtr is left to find algebraic levels, which only the Galerkin model can use.
-  attachRigidMotions(space(), matrix);
   char model[64] = TAORMTRMODELGALERKIN;
   PetscBool given = PETSC_FALSE;
   TRY(PetscOptionsGetString(nullptr, nullptr, "-tao_rmtr_model", model, sizeof model, &given));

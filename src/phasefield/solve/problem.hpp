@@ -4,6 +4,8 @@
 #include "phasefield/assembly/tuned_assembler.hpp"
 #include "phasefield/model/forces.hpp"
 
+#include "support/scalar_copy.hpp"
+
 #include <taormtr.h>
 
 namespace phasefield {
@@ -68,6 +70,7 @@ private:
   double unit_ = 1, load_ = 0;
   std::string description_;
   Forces forces_;
+  std::optional<ScalarCopy> scalarHessian_; // for Tao's own solvers, which cut unknowns out of the blocks
   std::vector<std::unique_ptr<Level>> levels_;
   std::vector<std::unique_ptr<Callback>> callbacks_;
 };

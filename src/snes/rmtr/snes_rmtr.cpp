@@ -47,7 +47,7 @@ PetscErrorCode objectiveAndGradient(Tao, Vec x, PetscReal *f, Vec g, void *conte
   });
 }
 
-// Compares u.Jv with v.Ju for random vectors that leave fixed unknowns alone.
+// Compares u.Jv with v.Ju for random vectors that leave fixed unknowns alone. One pair could agree by chance.
 void requireSymmetry(SNES snes, Mat jacobian) {
   constexpr double tolerance = 1e-4;
   Tao tao = taoOf(snes);
@@ -55,7 +55,8 @@ void requireSymmetry(SNES snes, Mat jacobian) {
   TRY(PetscRandomCreate(commOf(snes), random.put()));
   TRY(PetscRandomSetType(random, PETSCRANDER48));
   TRY(PetscRandomSetInterval(random, -1, 1));
-  const Owned<Vec> product = duplicate(tao->solution), probes[] = {duplicate(product), duplicate(product)};
+  const Owned<Vec> product = duplicate(tao->solution),
+                   probes[] = {duplicate(product), duplicate(product), duplicate(product)};
   for (Vec probe : probes) {
     TRY(VecSetRandom(probe, random));
     if (!tao->XL || !tao->XU) continue;
@@ -64,10 +65,14 @@ void requireSymmetry(SNES snes, Mat jacobian) {
     for (PetscInt i = 0; i < entries.size(); ++i)
       if (low[i] == up[i]) entries[i] = 0;
   }
-  TRY(MatMult(jacobian, probes[0], product));
-  const double forward = dot(probes[1], product), typical = norm(product);
-  TRY(MatMult(jacobian, probes[1], product));
-  const double asymmetry = std::abs(forward - dot(probes[0], product));
+  double forms[3][3], typical = 0, asymmetry = 0;
+  for (int k = 0; k < 3; ++k) {
+    TRY(MatMult(jacobian, probes[k], product));
+    typical = std::max(typical, norm(product));
+    for (int other = 0; other < 3; ++other) forms[other][k] = dot(probes[other], product);
+    for (int other = 0; other < k; ++other)
+      asymmetry = std::max(asymmetry, std::abs(forms[other][k] - forms[k][other]));
+  }
   REQUIRE(!(asymmetry > tolerance * typical), commOf(snes), PETSC_ERR_ARG_WRONG,
           "The Jacobian is not symmetric (relative asymmetry %.1e), so the residual is the gradient of no energy and "
           "rmtr cannot solve it. Use -snes_type vinewtonrsls or newtonls. If boundary rows are the cause, eliminate "

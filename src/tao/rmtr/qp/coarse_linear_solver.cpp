@@ -160,6 +160,8 @@ bool CoarseLinearSolver::factorIsDefinite() {
   Mat scaled = scaled_.matrix().mat();
   TRY(MatAssemblyBegin(scaled, MAT_FINAL_ASSEMBLY));
   TRY(MatAssemblyEnd(scaled, MAT_FINAL_ASSEMBLY));
+  // Without this, KSPSetUp() would leave the new factors to the next solve.
+  TRY(KSPSetOperators(ksp_, scaled, scaled));
   PC pc = factoringPC(ksp_);
   const bool cholesky = pc && hasType(pc, PCCHOLESKY), mumps = cholesky && usesSolver(pc, MATSOLVERMUMPS);
   Mat factor = nullptr;

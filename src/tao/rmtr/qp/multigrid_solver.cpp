@@ -24,7 +24,8 @@ MultigridSolver::Workspace &MultigridSolver::workspace(PetscInt level) {
 }
 
 void MultigridSolver::setMatrix(Mat entries) {
-  matrix_ = BlockMatrix(entries, hierarchy_.blockSize());
+  const int wanted = hierarchy_.blockSize(), stored = BlockMatrix::storedBlockSize(entries);
+  matrix_ = wanted == 1 && stored > 1 ? scalarCopy_.of({entries, stored}) : BlockMatrix(entries, wanted);
   matrixLoaded_ = false;
 }
 

@@ -2,6 +2,7 @@
 // the free unknowns with the truncated V-cycle as preconditioner, and a projected search.
 #pragma once
 
+#include "support/scalar_copy.hpp"
 #include "tao/rmtr/qp/active_set.hpp"
 #include "tao/rmtr/qp/search_directions.hpp"
 
@@ -43,6 +44,7 @@ private:
   MultigridSettings settings_;
   TruncatedMultigrid multigrid_;
   SearchDirections directions_;
+  ScalarCopy scalarCopy_;
   BlockMatrix matrix_;
   bool matrixLoaded_ = false;
   std::vector<std::unique_ptr<Workspace>> workspaces_;
