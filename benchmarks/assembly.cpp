@@ -1,28 +1,11 @@
 // Times the gradient and the Hessian of both assembly back ends, on a damaged state of each kind of cell.
 #include "phasefield/assembly/tuned_assembler.hpp"
 #include "phasefield/mesh/plex.hpp"
-
-#include <algorithm>
-#include <cmath>
+#include "timing.hpp"
 
 using namespace phasefield;
 
 namespace {
-
-// The fastest of at least three calls and one second.
-template <class Work>
-double seconds(Work &&work) {
-  work();
-  double best = PETSC_MAX_REAL, total = 0;
-  for (int call = 0; call < 3 || total < 1; ++call) {
-    const double start = MPI_Wtime();
-    work();
-    const double elapsed = maxOver(PETSC_COMM_WORLD, MPI_Wtime() - start);
-    best = std::min(best, elapsed);
-    total += elapsed;
-  }
-  return best;
-}
 
 void measure(const char *name, const Specimen &specimen, PetscInt refinements) {
   const std::vector<Owned<DM>> levels = createLevels(PETSC_COMM_WORLD, {"", specimen, refinements}, {});
@@ -52,9 +35,8 @@ int main(int argc, char **argv) {
   PetscCall(PetscInitialize(&argc, &argv, nullptr, nullptr));
   PetscCall(guarded([] {
     TRY(PetscPrintf(PETSC_COMM_WORLD,
-                    "Microseconds for each cell. The gradient includes the energy.\n\n"
-                    "| Cell | Cells | Gradient, PetscDS | tuned | ratio | Hessian, PetscDS | tuned | ratio |\n"
-                    "|---|---|---|---|---|---|---|---|\n"));
+
+                    "| Cell | Cells | Gradient, PetscDS | tuned | ratio | Hessian, PetscDS | tuned | ratio |\n"));
     measure("triangle", {{1, 1}, {4, 4}, 0.5, true}, 5);
     measure("quadrilateral", {{1, 1}, {4, 4}, 0.5, false}, 5);
     measure("tetrahedron", {{0.5, 1, 0.2}, {5, 10, 1}, 0.2, true}, 2);

@@ -56,7 +56,8 @@ def final_iterate(program, *options, ranks=1):
                          [(*row[:3], ranks) for row in CASES for ranks in range(1, row[3] + 1)])
 def test_tao_tutorial_matches_a_stock_solver(tutorial, name, options, stock, ranks):
     actual, output = final_iterate(tutorial(name), options, TAO, ranks=ranks)
-    expected, _ = final_iterate(tutorial(name), options.replace("-matrixfree", ""), "-tao_type", stock, ranks=ranks)
+    assembled = options.replace("-matrixfree", "").replace("-my_tao_mf", "")
+    expected, _ = final_iterate(tutorial(name), assembled, "-tao_type", stock, ranks=ranks)
     assert "type: rmtr" in output
     assert last_number(r"Gradient:=(\S+)", output) <= 1e-8
     assert len(expected) > 5

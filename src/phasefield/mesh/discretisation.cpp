@@ -69,7 +69,11 @@ void attachFields(DM dm) {
   PetscInt known = 0;
   TRY(DMGetCoarseDM(dm, &coarse));
   if (coarse) TRY(DMGetNumFields(coarse, &known));
-  if (known > 0) TRY(DMCopyFields(coarse, dm));
+  for (PetscInt field = 0; field < known; ++field) {
+    PetscObject element = nullptr;
+    TRY(DMGetField(coarse, field, nullptr, &element));
+    TRY(DMSetField(dm, field, nullptr, element));
+  }
   const DMPolytopeType type = cellTypeOf(dm);
   const PetscInt dimension = DMPolytopeTypeGetDim(type);
   for (PetscInt field = known; field < 2; ++field) {

@@ -163,10 +163,10 @@ bool CoarseLinearSolver::factorIsDefinite() {
   // Without this, KSPSetUp() would leave the new factors to the next solve.
   TRY(KSPSetOperators(ksp_, scaled, scaled));
   PC pc = factoringPC(ksp_);
-  const bool cholesky = pc && hasType(pc, PCCHOLESKY), mumps = cholesky && usesSolver(pc, MATSOLVERMUMPS);
+  const bool cholesky = pc && hasType(pc, PCCHOLESKY);
   Mat factor = nullptr;
 #if PetscDefined(HAVE_MUMPS)
-  if (mumps && pc == preconditionerOf(ksp_)) {
+  if (cholesky && usesSolver(pc, MATSOLVERMUMPS) && pc == preconditionerOf(ksp_)) {
     TRY(PCFactorSetUpMatSolverType(pc));
     TRY(PCFactorGetMatrix(pc, &factor));
     TRY(MatMumpsSetIcntl(factor, 13, 1)); // ScaLAPACK would hide the inertia
