@@ -42,7 +42,7 @@ class Run:
             return [float(row[name]) for row in csv.DictReader(file)]
 
     def peak(self, name: str) -> float:
-        return max(map(abs, self.column(name)))
+        return max(abs(value) for value in self.column(name))
 
     @property
     def iterations(self) -> int:

@@ -47,7 +47,8 @@ def obstacles() -> None:
     for name, options, peer in (("jbearing2", "", "-tao_type gpcg -pc_type hypre"),
                                 ("plate2", "-bheight 0.2", "-tao_type bnls -tao_bnk_pc_type hypre")):
         common = f"-mx 1023 -my 1023 {options} {TO_THE_END} "
-        ours, theirs = tutorial(name, "rmtr", f"{common} {PLUGIN} -tao_type rmtr"), tutorial(name, "stock", f"{common} {peer}")
+        ours, theirs = tutorial(name, "rmtr", f"{common} {PLUGIN} -tao_type rmtr"), tutorial(name, "stock",
+                                                                                             f"{common} {peer}")
         gap = agree(name, objective(ours), objective(theirs), 1e-8)
         rows.append([f"`{name}`, 1023²", f"`{peer}`", f"{theirs.seconds:.1f}", f"{ours.seconds:.1f}",
                      f"{theirs.seconds / ours.seconds:.1f}", 6, f"{gap:.0e}"])
@@ -67,7 +68,8 @@ def obstacle_cycles() -> None:
     rows = []
     for name in ("jbearing2", "plate2"):
         for index, (label, (uneven, options)) in enumerate(variants.items()):
-            runs = [tutorial(name, f"cycles-{index}-{size}", f"-mx {size - uneven} -my {round(0.37 * size) if uneven else size}"
+            runs = [tutorial(name, f"cycles-{index}-{size}",
+                             f"-mx {size - uneven} -my {round(0.37 * size) if uneven else size}"
                              f" -bheight 0.2 {options} {TO_THE_END} {PLUGIN} -tao_type rmtr") for size in sizes]
             rows.append([f"`{name}`", label, *(round(run.number(r"total number of iterations=(\d+)"))
                                                if "Solution converged" in run.log else "fails" for run in runs)])
@@ -85,7 +87,8 @@ def ruptures() -> None:
         assembly = ours.event("TaoObjGradEval")[1] + ours.event("TaoHessianEval")[1]
         cells, gaps = [], [(0.0, 0.0)]
         for name in ("staggered", "stock", "paper"):
-            peer = fracture(f"rupture-{case}-{name}", case, refinements, f"{solver(name)} {TIMED}", limit=20 * ours.seconds)
+            peer = fracture(f"rupture-{case}-{name}", case, refinements, f"{solver(name)} {TIMED}",
+                            limit=20 * ours.seconds)
             ratio = f"{peer.seconds / ours.seconds:.1f}"
             cells.append(f"{peer.seconds:.0f} s, **{ratio}**" if peer.finished else
                          peer.verdict("") + (", **over 20**" if peer.status is None else ""))
@@ -107,14 +110,15 @@ def baselines() -> None:
     variants = {
         "`staggered.opts`: geometric multigrid, ω = 1.4": staggered,
         "ω = 1": f"{staggered} -tao_staggered_omega 1", "ω = 1.6": f"{staggered} -tao_staggered_omega 1.6",
-        "each field solved to 1e-3": f"{staggered} {u}_newton_steps 9 -tao_staggered_c_newton_steps 9 {u}_ksp_rtol 1e-3",
+        "each field to 1e-3": f"{staggered} {u}_newton_steps 9 -tao_staggered_c_newton_steps 9 {u}_ksp_rtol 1e-3",
         "GAMG": f"{staggered} {u}_pc_type gamg", "HYPRE": f"{staggered} {u}_pc_type hypre",
         "CHOLMOD, factors kept": f"{staggered} {direct} cholesky {u}_pc_factor_mat_solver_type cholmod",
         "MUMPS, factors kept": f"{staggered} {direct} cholesky {u}_pc_factor_mat_solver_type mumps",
         "SuperLU_DIST, factors kept": f"{staggered} {direct} lu {u}_pc_factor_mat_solver_type superlu_dist",
         "`stock.opts`: `bnls`, SOR": stock, "`bnls`, Jacobi": f"{stock} -tao_bnk_pc_type jacobi",
         "`bnls`, ICC": f"{stock} -tao_bnk_pc_type icc", "`bnls`, HYPRE": f"{stock} -tao_bnk_pc_type hypre",
-        "`bntr`, ICC": f"{stock} -tao_type bntr -tao_bnk_pc_type icc", "`tron`, SOR": "-tao_type tron -pc_type sor -ksp_rtol 1e-2",
+        "`bntr`, ICC": f"{stock} -tao_type bntr -tao_bnk_pc_type icc",
+                "`tron`, SOR": "-tao_type tron -pc_type sor -ksp_rtol 1e-2",
         "`single-level.opts`": solver("single-level"), "default": ""}
     rows = []
     for index, (label, options) in enumerate(variants.items()):

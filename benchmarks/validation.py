@@ -30,7 +30,8 @@ def compare(test: str, run: Run, column: str, stiffness: float, peak: float, at:
     forces, loads = [abs(force) for force in run.column(column)], run.column("load")
     ours = forces[0] / loads[0]
     return [test, f"{run.unknowns:,}", f"{ours:.4g} / {stiffness:.4g}", f"{max(forces):.4g} / {peak:.4g}",
-            run.verdict(f"{100 * (max(forces) / peak - 1):+.1f} %"), f"{loads[forces.index(max(forces))]:.3g} / {at:.3g}"]
+            run.verdict(f"{100 * (max(forces) / peak - 1):+.1f} %"),
+            f"{loads[forces.index(max(forces))]:.3g} / {at:.3g}"]
 
 
 def other_codes() -> None:
@@ -44,8 +45,8 @@ def other_codes() -> None:
     else:
         print("Set PHASEFIELDX_MESH to the mesh of PhaseFieldX's example 1711 to include it.")
     run = fracture("valid-tension", None, 6,
-                   f"{STEEL} {JIN_SQUARE} -pf_bc bottom,top,pin -pf_bc_bottom_uy 0 -pf_bc_top_uy 1 -pf_bc_pin_box 0,0,0,0"
-                   " -pf_bc_pin_ux 0 " + load_table("tension", (1e-3, 5e-3), (1e-4, 6.2e-3)))
+                   f"{STEEL} {JIN_SQUARE} -pf_bc bottom,top,pin -pf_bc_bottom_uy 0 -pf_bc_top_uy 1"
+                   " -pf_bc_pin_box 0,0,0,0 -pf_bc_pin_ux 0 " + load_table("tension", (1e-3, 5e-3), (1e-4, 6.2e-3)))
     rows.append(compare("Tension, spectral (Jin)", run, "reaction_top_y", 134.4, 0.7565, 0.0059))
     run = fracture("valid-shear", "shear-2d", 6, f"{JIN_SQUARE} -pf_bc bottom,top,left,right -pf_bc_left_uy 0"
                    " -pf_bc_right_uy 0 -pf_steps 12")
@@ -63,7 +64,8 @@ def sneddon() -> None:
             size = cell / 2**level
             run = fracture(f"valid-{case}-{level}", case, level, f"-pf_length_scale {widths * size} {QUIET}")
             volume = run.column("crack_volume")[0]
-            rows.append(["2D" if "2d" in case else "3D", f"{run.unknowns:,}", f"{size:.3g}", f"{volume:.4e}", f"{exact:.4e}",
+            rows.append(["2D" if "2d" in case else "3D", f"{run.unknowns:,}", f"{size:.3g}", f"{volume:.4e}",
+                         f"{exact:.4e}",
                          run.verdict(f"{100 * (volume / exact - 1):+.1f} %")])
     publish(PAGE, "sneddon", ["Crack", "Unknowns", "Cell size", "Volume", "Closed form", "Gap"], rows)
 

@@ -19,7 +19,8 @@ def slit_square(clockwise=False, seed=None, origin=0):
     """The built-in specimen of 4 x 4 cells, in Gmsh's format 2.2."""
     def key(i, j, above):
         return i, j, above and j == 2 and i < 2
-    cells = [[key(i + a, j + b, j >= 2) for a, b in ((0, 0), (1, 0), (1, 1), (0, 1))] for j in range(4) for i in range(4)]
+    cells = [[key(i + a, j + b, j >= 2) for a, b in ((0, 0), (1, 0), (1, 1), (0, 1))] for j in range(4)
+             for i in range(4)]
     nodes = sorted({node for cell in cells for node in cell})
     tags = list(range(1, len(nodes) + 1))
     if seed is not None:
@@ -49,7 +50,8 @@ def test_every_group_arrives_whole(phasefield, tmp_path, options):
     """Equal forces on the nodes of a group move it, on average, as its centre moves."""
     mesh = mesh_with_gmsh(tmp_path / "block.msh", BLOCK, options)
     history = phasefield(["-dm_plex_filename", mesh, "-pf_bc_a_on", "fixed end", "-pf_bc_ends_on", "both ends"],
-                         "-dm_refine_hierarchy 1 -pf_young 10 -pf_poisson 0 -pf_gc 1e12 -pf_steps 1 -pf_load_increment 1",
+                         "-dm_refine_hierarchy 1 -pf_young 10 -pf_poisson 0 -pf_gc 1e12",
+                         "-pf_steps 1 -pf_load_increment 1",
                          "-pf_bc a,b,ends,edge,corner -pf_bc_a_ux 0 -pf_bc_b_on 8 -pf_bc_b_tx 2 -pf_bc_ends_tx 1",
                          "-pf_bc_edge_uy 0 -pf_bc_corner_uz 0", ranks=2)
     assert history["displacement_b_x"][0] == pytest.approx(0.3, rel=1e-6)
@@ -88,8 +90,9 @@ def test_load_tables_from_spreadsheets(phasefield, tmp_path, text):
     np.testing.assert_array_equal(history["load"], [0.001, -0.0005, 0.002])
 
 
-@pytest.mark.parametrize("text, cause", [("1,5\n2,5\n", "may be one number"), ("0.1\noops\n", "line 2"), ("", "no numbers"),
-                                         ("0.5 1\n0.7 2\n", "head the right one"), ("0.1\nnan\n", "line 2")])
+@pytest.mark.parametrize("text, cause",
+                         [("1,5\n2,5\n", "may be one number"), ("0.1\noops\n", "line 2"), ("", "no numbers"),
+                          ("0.5 1\n0.7 2\n", "head the right one"), ("0.1\nnan\n", "line 2")])
 def test_ambiguous_load_tables(phasefield, tmp_path, text, cause):
     (tmp_path / "loads.csv").write_text(text)
     assert cause in phasefield.refusal(SHORT, "-pf_load_table", tmp_path / "loads.csv")

@@ -40,7 +40,8 @@ def test_materials_by_group_need_no_default(phasefield, tmp_path):
     options = ["-dm_plex_filename", mesh, "-pf_material_hard_on", "hard part"], (
         "-dm_refine_hierarchy 2 -pf_steps 1 -pf_load_increment 1 -pf_bc a,b -pf_bc_a_box 0,0,0,1 -pf_bc_b_box 3,3,0,1"
         " -pf_bc_a_ux 0 -pf_bc_a_uy 0 -pf_bc_b_ux 1 -pf_gc 1e12 -pf_material_hard_young 8 -pf_material_hard_poisson 0")
-    history = phasefield(*options, "-pf_material hard,soft -pf_material_soft_young 2 -pf_material_soft_poisson 0", ranks=3)
+    history = phasefield(*options, "-pf_material hard,soft -pf_material_soft_young 2 -pf_material_soft_poisson 0",
+                         ranks=3)
     assert history["reaction_b_x"][0] == pytest.approx(1 / (1 / 8 + 2 / 2), rel=1e-6)
     assert "lie in no region" in phasefield.refusal(*options, "-pf_material hard")
 
@@ -58,11 +59,13 @@ def test_tractions_and_body_forces(phasefield, shape, area):
     assert pulled["displacement_right_x"][0] == pytest.approx(0.3 / 100 * 2, rel=1e-6)
     assert pulled["reaction_left_x"][0] == pytest.approx(-0.3 * area, rel=1e-6)
     hung = phasefield(BAR, TOUGH, shape, "-pf_steps 2 -pf_bc_right_fx 7 -pf_body_force 30,0 -pf_weight 2,0", ranks=2)
-    np.testing.assert_allclose(-hung["reaction_left_x"], 7 * hung["load"] + (30 * hung["load"] + 2) * 2 * area, rtol=1e-6)
+    np.testing.assert_allclose(-hung["reaction_left_x"], 7 * hung["load"] + (30 * hung["load"] + 2) * 2 * area,
+                               rtol=1e-6)
 
 
 @pytest.mark.parametrize("name, options", [("tension-2d", "-pf_specimen_size 1e-3,1e-3 -pf_specimen_notch 5e-4"
-                                            " -pf_lambda 121.15e9 -pf_mu 80.77e9 -pf_gc 2700 -pf_load_increment 2.5e-7"),
+                                            " -pf_lambda 121.15e9 -pf_mu 80.77e9 -pf_gc 2700"
+                                            " -pf_load_increment 2.5e-7"),
                                            ("tension", "-pf_specimen_size 5e-4,1e-3,2e-4 -pf_specimen_notch 2e-4"
                                             " -pf_lambda 12.1e9 -pf_mu 7.9e9 -pf_gc 500 -pf_load_increment 2e-7")])
 def test_metres_and_pascals_give_the_same_run(phasefield, name, options):
@@ -88,7 +91,8 @@ def test_repeated_and_zero_loads(phasefield, tmp_path):
 
 
 def test_rigid_translation_gives_no_force(phasefield):
-    history = phasefield(SQUARE, "-pf_bc_bottom_uy 1 -pf_bc_bottom_ux 2 -pf_bc_top_ux 2 -pf_steps 3 -pf_load_increment 1")
+    history = phasefield(SQUARE,
+                         "-pf_bc_bottom_uy 1 -pf_bc_bottom_ux 2 -pf_bc_top_ux 2 -pf_steps 3 -pf_load_increment 1")
     assert np.abs(history["reaction_top_y"]).max() < 1e-7
     assert history["max_damage"].max() < 1e-8
 
@@ -146,7 +150,8 @@ def test_sneddon_volume_approaches_the_closed_form(phasefield):
 
 def test_the_shapes_of_initial_cracks(phasefield):
     def volume(*options):
-        return phasefield(case("pressurized", 3), "-pf_split none -pf_random_cracks 0 -pf_steps 1 -pf_crack a", *options)["crack_volume"]
+        return phasefield(case("pressurized", 3), "-pf_split none -pf_random_cracks 0 -pf_steps 1 -pf_crack a",
+                          *options)["crack_volume"]
     slab = volume("-pf_crack_a_segment 0.25,0.5,0.75,0.5")
     assert volume("-pf_crack_a_rectangle 0.25,0.5,0,0.75,0.5,0,0.25,0.5,1") == pytest.approx(slab, rel=1e-9)
     disc = volume("-pf_crack_a_disc 0.5,0.5,0.5,0,1,0,0.25")
@@ -157,7 +162,8 @@ def test_the_shapes_of_initial_cracks(phasefield):
 SMALL = {"tension": "1 -pf_steps 8 -pf_load_increment 2e-3", "shear": "1 -pf_steps 8 -pf_load_increment 4e-3",
          "tearing": "1 -pf_steps 8 -pf_load_increment 4e-3", "mixed-mode": "1 -pf_steps 5 -pf_load_increment 0.01",
          "conchoidal": "1 -pf_steps 6 -pf_load_increment 2e-3", "pressurized": "3 -pf_steps 4 -pf_load_increment 0.2",
-         "tension-2d": "3", "shear-2d": "3", "bending-2d": "0 -pf_length_scale 0.06 -pf_steps 10 -pf_load_increment 6e-3",
+         "tension-2d": "3", "shear-2d": "3",
+         "bending-2d": "0 -pf_length_scale 0.06 -pf_steps 10 -pf_load_increment 6e-3",
          "l-panel-2d": "1 -pf_length_scale 16", "sneddon-2d": "1 -pf_length_scale 0.125",
          "sneddon": "1 -pf_length_scale 0.2"}
 

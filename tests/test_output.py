@@ -118,7 +118,8 @@ def test_foreign_and_damaged_checkpoints_are_refused_and_nothing_is_lost(phasefi
     folder = phasefield.folder
     history, checkpoint = (folder / "history.csv").read_text(), (folder / "checkpoint.h5").read_bytes()
     for options, cause in [("-dm_refine_hierarchy 2", "another mesh"), ("-pf_specimen_size 1,1.01", "another mesh"),
-                           ("-pf_load_increment 1e-3", "step 1 had the load"), ("-pf_bc top,bottom", "other conditions")]:
+                           ("-pf_load_increment 1e-3", "step 1 had the load"),
+                           ("-pf_bc top,bottom", "other conditions")]:
         assert cause in phasefield.refusal(SHORT, options, "-pf_restart", folder=folder, ranks=2)
     middle = checkpoint.index(b"reaction_top_y")
     for damaged in (b"", checkpoint[:len(checkpoint) // 2], checkpoint[:middle] + b"R" + checkpoint[middle + 1:]):

@@ -59,7 +59,8 @@ def test_linear_solvers_of_alternate_minimisation(phasefield, options):
 def test_tip_patches_save_iterations_and_keep_the_answer(phasefield):
     with_patches = check(phasefield, "tension-64", "-pf_tip_share 0.25 -tao_rmtr_monitor", ranks=3)
     assert "local solve" in phasefield.result.stdout
-    assert with_patches["iterations"].max() < 0.8 * check(phasefield, "tension-64", "-pf_tip_share 0")["iterations"].max()
+    assert with_patches["iterations"].max() < 0.8 * check(phasefield, "tension-64",
+                                                          "-pf_tip_share 0")["iterations"].max()
 
 
 def test_all_models_converge_and_the_solution_dependent_one_beats_first_order(phasefield):

@@ -33,7 +33,7 @@ def tutorial(tmp_path_factory):
 
 CASES = [("jbearing2", "-mx 37 -my 30", "gpcg", 3), ("plate2", "-mx 31 -my 24 -bheight 0.2", "bnls", 3),
          ("plate2", "-mx 20 -my 20 -matrixfree", "bnls", 2), ("plate2f", "-mx 24 -my 20", "bnls", 3),
-         ("minsurf2", "-mx 25 -my 20", "nls", 3), 
+         ("minsurf2", "-mx 25 -my 20", "nls", 3),
          ("eptorsion1", "-mx 20 -my 17", "nls", 1), ("eptorsion1", "-mx 12 -my 12 -my_tao_mf", "nls", 1),
          ("eptorsion2", "-mx 30 -my 21", "nls", 3), ("rosenbrock1", "-n 6", "ntr", 1)]
 
@@ -87,7 +87,8 @@ def test_cycles_stay_few(tutorial, name, options, source, most):
 def test_snes_tutorial_matches_the_stock_solver(tutorial, tmp_path, name, options, ranks):
     def solution(*method):
         output = run(tutorial(name), options, *method, "-snes_rtol 0 -snes_stol 0 -snes_atol 1e-9 -snes_max_it 200",
-                     f"-snes_converged_reason -snes_view_solution ascii:{tmp_path}/x.m:ascii_matlab", ranks=ranks).stdout
+                     f"-snes_converged_reason -snes_view_solution ascii:{tmp_path}/x.m:ascii_matlab",
+                     ranks=ranks).stdout
         assert "CONVERGED_FNORM_ABS" in output and "DIVERGED" not in output
         return np.array((tmp_path / "x.m").read_text().split("[")[-1].split("]")[0].split(), dtype=float)
     np.testing.assert_allclose(solution(SNES), solution("-snes_type vinewtonrsls"), atol=1e-7)

@@ -100,7 +100,8 @@ def plot_curves(folders: list[Path], column: Optional[str]) -> Figure:
         if name not in history:
             raise ValueError(f"{folder} has no column {name}; it has {', '.join(history)}")
         label = plain(f"{folder.name}: ") if len(folders) > 1 else ""
-        line, = force.plot(history["load"], sign * history[name], ".-", label=label + "\u2212" * (sign < 0) + plain(name))
+        line, = force.plot(history["load"], sign * history[name], ".-",
+                           label=label + "\u2212" * (sign < 0) + plain(name))
         energy.plot(history["load"], history["elastic_energy"], "--", color=line.get_color(), label=label + "elastic")
         energy.plot(history["load"], history["fracture_energy"], color=line.get_color(), label=label + "fracture")
         force.set_ylabel("force" if name.startswith("reaction_") else plain(name))

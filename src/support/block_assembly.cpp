@@ -101,7 +101,18 @@ BlockSlots BlockAssembly::slots() {
 }
 
 void BlockAssembly::zero() {
-  TRY(MatZeroEntries(matrix_.mat()));
+  zeroOwn(0, matrix_.rows());
+  zeroRest();
+}
+
+void BlockAssembly::zeroOwn(PetscInt firstRow, PetscInt endRow) {
+  const BlockRows &own = matrix_.own();
+  std::fill(own.values + own.starts[firstRow] * blockLength(), own.values + own.starts[endRow] * blockLength(), 0.0);
+}
+
+void BlockAssembly::zeroRest() {
+  if (matrix_.hasRemote())
+    std::fill_n(matrix_.remote().values, matrix_.remote().starts[matrix_.rows()] * blockLength(), 0.0);
   std::fill(outgoing_.begin(), outgoing_.end(), 0.0);
 }
 

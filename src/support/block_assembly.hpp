@@ -23,6 +23,9 @@ public:
 
   void zero();
   void zeroSharedRows();
+  // The two parts of zero(): the own columns of some rows, and all that concerns other ranks.
+  void zeroOwn(PetscInt firstRow, PetscInt endRow);
+  void zeroRest();
   // Collective. Adds the ghost rows to their owners' rows, and keeps this rank's copy of them.
   void finish();
 

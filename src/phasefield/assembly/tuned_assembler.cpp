@@ -88,8 +88,24 @@ Energies TunedAssembler::gradient(const Law &law, Vec x, Vec gradient) {
 const BlockMatrix &TunedAssembler::hessianOf(Fields fields, const Law &law, Vec x) {
   BlockAssembly &assembly = assemblyOf(fields);
   load(law, x);
-  assembly.zero();
-  kernels_.hessian(loop_, fields, slots_.data(), assembly.slots());
+  assembly.zeroRest();
+  // Nodes are numbered as the cells first meet them, so rows can be cleared just in time to stay in the cache.
+  constexpr std::size_t chunk = 32;
+  const std::size_t corners = space_.nodesPerCell();
+  const PetscInt owned = space_.nodes().owned();
+  PetscInt cleared = 0;
+  for (std::size_t first = 0; first < loop_.cells; first += chunk) {
+    CellLoop part = loop_;
+    part.cells = std::min(chunk, loop_.cells - first);
+    part.cellNodes += first * corners;
+    if (part.materialOfCell) part.materialOfCell += first;
+    PetscInt needed = cleared;
+    for (std::size_t k = 0; k < part.cells * corners; ++k)
+      needed = std::max<PetscInt>(needed, part.cellNodes[k] < owned ? part.cellNodes[k] + 1 : 0);
+    assembly.zeroOwn(std::exchange(cleared, needed), needed);
+    kernels_.hessian(part, fields, &slots_[first * corners * corners], assembly.slots());
+  }
+  assembly.zeroOwn(cleared, owned);
   assembly.finish();
   // Drops what the matrix has cached for other solvers, such as its inverted diagonal.
   TRY(MatAssemblyBegin(assembly.matrix().mat(), MAT_FINAL_ASSEMBLY));

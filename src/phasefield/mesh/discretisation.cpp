@@ -105,6 +105,7 @@ Discretisation::Discretisation(DM dm) : dm_(share(dm)), cellType_(cellTypeOf(dm)
   TRY(PetscSectionGetConstrainedStorageSize(global, &owned));
   TRY(DMPlexGetDepthStratum(dm, 0, &firstVertex_, &endVertex));
   TRY(DMPlexGetHeightStratum(dm, 0, &firstCell, &endCell));
+  TRY(DMGetBoundingBox(dm, box_.low.data(), box_.high.data()));
   TRY(DMGetCoordinateSection(dm, &coordinateSection));
   TRY(DMGetCoordinatesLocal(dm, &coordinates));
   nodes_ = Partition(commOf(dm), owned / blockSize());
@@ -124,8 +125,6 @@ Discretisation::Discretisation(DM dm) : dm_(share(dm)), cellType_(cellTypeOf(dm)
     std::copy_n(&positions[offset], dimension_,
                 &coordinates_[static_cast<std::size_t>(nodeOfVertex_[vertex - firstVertex_]) * dimension_]);
   }
-
-  TRY(DMGetBoundingBox(dm, box_.low.data(), box_.high.data()));
 
   cellNodes_.reserve(static_cast<std::size_t>(endCell - firstCell) * nodesPerCell_);
   for (PetscInt cell = firstCell; cell < endCell; ++cell) {

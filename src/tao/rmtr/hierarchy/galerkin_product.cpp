@@ -38,8 +38,12 @@ MULTIVERSIONED void multiplyRows(const ProductData &data) {
   const std::uint8_t *mask = data.mask.data();
   std::int32_t *placeOfFine = data.placeOfFine;
   double **blockOfCoarse = data.blockOfCoarse;
-  std::vector<PetscInt> touched(data.widestRow);
-  std::vector<double> sums(data.widestRow * length, 0.0);
+  std::vector<PetscInt> touched(data.widestRow + 1);
+  // Aligned, so that a sum that was just stored can be loaded again at once.
+  struct alignas(B > 2 ? 64 : 8 * length) Sum {
+    double entries[length];
+  };
+  std::vector<Sum> sums(data.widestRow, Sum{});
 
   for (PetscInt row = 0; row < supports.rows(); ++row) {
     if (!data.coarseRows[row]) continue;
@@ -50,11 +54,12 @@ MULTIVERSIONED void multiplyRows(const ProductData &data) {
       double factors[length];
       for (std::size_t e = 0; e < length; ++e) factors[e] = mask[node] >> (e % B) & 1 ? 0.0 : supports.values[s];
       forBlocks(data.fine, node, [&](PetscInt column, PetscInt k, const BlockRows &part) {
-        if (placeOfFine[column] < 0) {
-          placeOfFine[column] = count;
-          touched[count++] = column;
-        }
-        double *__restrict sum = &sums[placeOfFine[column] * length];
+        // No branch, because none could be predicted.
+        const std::int32_t known = placeOfFine[column], isNew = known >> 31, place = known + ((count + 1) & isNew);
+        placeOfFine[column] = place;
+        touched[count] = column;
+        count -= isNew;
+        double *__restrict sum = sums[place].entries;
         const double *__restrict block = part.values + k * length;
 #pragma omp simd
         for (std::size_t e = 0; e < length; ++e) sum[e] += factors[e] * block[e];
@@ -68,7 +73,7 @@ MULTIVERSIONED void multiplyRows(const ProductData &data) {
     for (std::int32_t place = 0; place < count; ++place) {
       const PetscInt column = touched[place];
       placeOfFine[column] = -1;
-      double *__restrict sum = &sums[place * length];
+      double *__restrict sum = sums[place].entries;
       if (mask[column])
         for (std::size_t e = 0; e < length; ++e)
           if (mask[column] >> (e / B) & 1) sum[e] = 0;

@@ -173,6 +173,8 @@ bool CoarseLinearSolver::factorIsDefinite() {
   }
 #endif
   TRY(KSPSetUp(ksp_));
+  // In later releases a redundant PC leaves its factors to the first solve too.
+  if (pc && pc != preconditionerOf(ksp_)) TRY(PCSetUp(pc));
   PCFailedReason failure = PC_NOERROR;
   TRY(PCGetFailedReason(pc ? pc : preconditionerOf(ksp_), &failure));
   if (anyOver(commOf(ksp_), failure != PC_NOERROR)) return false;

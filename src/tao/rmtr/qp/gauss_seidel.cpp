@@ -84,6 +84,11 @@ MULTIVERSIONED void sweepForwardProjected(const Storage &a, const float *b, cons
 template <int B, bool Projected>
 MULTIVERSIONED void sweepBackward(const Storage &a, float *rest, const float *lower, const float *upper, float *x) {
   for (PetscInt node = a.nodes - 1; node >= 0; --node) {
+    // The processor does not foresee a stream that runs backwards through rows, and forwards within each.
+    if (constexpr PetscInt ahead = 64 / B / B + 2; B > 1 && node >= ahead)
+      for (std::size_t k = static_cast<std::size_t>(a.starts[node - ahead]) * B * B;
+           k < static_cast<std::size_t>(a.starts[node - ahead + 1]) * B * B; k += 16)
+        __builtin_prefetch(&a.lower[k]);
     const Node<B> old = loadNode<B>(x, node);
     const Node<B> b = loadNode<B>(rest, node) + (loadNode<B>(a.raise.data(), node) * old - lowerProduct<B>(a, node, x));
     const Node<B> value = Projected ? relaxNode<B>(a, node, b, old, lower, upper) : solveNode<B>(a, node, b);
