@@ -5,6 +5,9 @@
 
 namespace taormtr {
 
+// New coarse levels cost about as much as this many V-cycles.
+static constexpr PetscInt costOfCoarseLevels = 4;
+
 struct MultigridSolver::Workspace {
   explicit Workspace(Vec like) : free(duplicate(like)), direction(duplicate(like)), product(duplicate(like)) {}
 
@@ -44,10 +47,13 @@ MultigridSolver::Outcome MultigridSolver::solveOn(PetscInt level, BoxQuadratic &
     quadratic.search(work.direction, 1, work.product);
     gradientNorm = quadratic.markFree(work.free);
     if (gradientNorm > 0) {
-      outcome.unsettled = multigrid_.truncate(work.free);
+      outcome.unsettled = multigrid_.truncate(work.free, round == 0 && wastedCycles_ < costOfCoarseLevels);
       const SearchDirections::Newton newton =
           directions_.newton(quadratic, work.free, gradientNorm, goal, work.direction, work.product);
       outcome.cycles += newton.cycles;
+      if (!multigrid_.lagging()) freshCycles_ = newton.cycles;
+      wastedCycles_ =
+          multigrid_.lagging() ? wastedCycles_ + 1 + std::max<PetscInt>(0, newton.cycles - freshCycles_) : 0;
       outcome.negativeCurvature = newton.negativeCurvature;
       outcome.cutShort = newton.negativeCurvature || newton.reachedRadius;
       if (newton.length > 0) quadratic.search(work.direction, newton.length, work.product);

@@ -47,6 +47,8 @@ private:
   ScalarCopy scalarCopy_;
   BlockMatrix matrix_;
   bool matrixLoaded_ = false;
+  PetscInt freshCycles_ = 0;  // that CG took when the coarse levels were new
+  PetscInt wastedCycles_ = 0; // beyond those since then, and one for each solve
   std::vector<std::unique_ptr<Workspace>> workspaces_;
 };
 

@@ -56,6 +56,7 @@ TruncatedMultigrid::~TruncatedMultigrid() = default;
 
 void TruncatedMultigrid::setMatrix(PetscInt level, const BlockMatrix &matrix) {
   if (level != top_) mask_.assign(matrix.rows(), 0);
+  coarseLevelsUsable_ = coarseLevelsUsable_ && level == top_;
   top_ = level;
   matrix_ = matrix;
   coarseLevelsCurrent_ = false;
@@ -67,12 +68,16 @@ void TruncatedMultigrid::setMatrix(PetscInt level, const BlockMatrix &matrix) {
     for (std::size_t k = own.starts[node] * size * size; k < own.starts[node + 1] * size * size; ++k)
       largest = std::max(largest, std::abs(own.values[k]));
   largest = maxOver(matrix.comm(), largest);
-  scale_ = largest > 0 && std::isfinite(largest) ? 1 / largest : 1;
+  constexpr double drift = 1e3;
+  if (!(largest * scale_ > 1 / drift && largest * scale_ < drift)) {
+    scale_ = largest > 0 && std::isfinite(largest) ? 1 / largest : 1;
+    coarseLevelsUsable_ = false;
+  }
   stages_[level]->smoother.load(matrix, scale_, mask_, nullptr);
 }
 
 const BlockMatrix &TruncatedMultigrid::coarsen(PetscInt level, const BlockMatrix &matrix) {
-  coarseLevelsCurrent_ = false;
+  coarseLevelsCurrent_ = coarseLevelsUsable_ = false;
   stages_[level]->product->compute(matrix, {});
   return stages_[level]->product->result();
 }
@@ -91,7 +96,7 @@ void TruncatedMultigrid::multiply(const float *x, float *y) {
   stages_[top_]->smoother.multiply(x, y);
 }
 
-double TruncatedMultigrid::truncate(Vec free) {
+double TruncatedMultigrid::truncate(Vec free, bool mayLag) {
   const int size = matrix_.blockSize();
   const Reader isFree(free);
   const BlockRows &own = matrix_.own(), &remote = matrix_.remote();
@@ -112,8 +117,10 @@ double TruncatedMultigrid::truncate(Vec free) {
       for (PetscInt k = own.starts[node]; k < own.starts[node + 1]; ++k) changed[own.columns[k]] = 1;
   }
   const double changes = sumOver(matrix_.comm(), localChanges);
+  lagging_ = mayLag && coarseLevelsUsable_ && !coarseLevelsCurrent_;
   if (coarseLevelsCurrent_ && changes == 0) return 0;
   stages_[top_]->smoother.remask(mask_, changed);
+  if (lagging_) return changes;
   // A mask on another rank may have changed.
   for (PetscInt node = 0; matrix_.hasRemote() && node < matrix_.rows(); ++node)
     if (remote.starts[node] < remote.starts[node + 1]) changed[node] = 1;
@@ -137,7 +144,7 @@ void TruncatedMultigrid::updateBelowTop(const NodeFlags *changedRows) {
     if (l > 1) stages_[l - 1]->smoother.load(*matrix, scale_, none, changedRows);
   }
   coarseSolver_.setMatrix(*matrix, nullptr);
-  coarseLevelsCurrent_ = true;
+  coarseLevelsCurrent_ = coarseLevelsUsable_ = true;
 }
 
 void TruncatedMultigrid::solveCoarsest() {

@@ -22,7 +22,9 @@ public:
   const BlockMatrix &coarsen(PetscInt level, const BlockMatrix &matrix);
 
   // Leaves out the unknowns where `free` is zero. Returns how many nodes differ from the last call's.
-  double truncate(Vec free);
+  // With `mayLag`, the coarse levels of an earlier matrix may stay as they are.
+  double truncate(Vec free, bool mayLag);
+  bool lagging() const { return lagging_; }
 
   // The rest works on padded arrays of the top level, and on its matrix times scale().
   double scale() const { return scale_; }
@@ -45,8 +47,8 @@ private:
   std::vector<std::unique_ptr<Stage>> stages_;
   PetscInt top_ = 0;
   BlockMatrix matrix_;
-  double scale_ = 1; // brings the largest diagonal entry to one
-  bool coarseLevelsCurrent_ = false;
+  double scale_ = 1; // brings the largest entry near one
+  bool coarseLevelsCurrent_ = false, coarseLevelsUsable_ = false, lagging_ = false;
   NodeFlags mask_;
   std::vector<PetscInt> maskedEntries_;
 
