@@ -16,7 +16,7 @@ std::string fileOfStep(std::size_t step) { return format("fields_%05zu.vtu", ste
 template <class T>
 std::string dataArray(const char *name, int components, const std::vector<T> &values, std::string &data) {
   const char *kind = std::is_floating_point_v<T> ? "Float" : std::is_signed_v<T> ? "Int" : "UInt";
-  const std::string element =
+  std::string element =
       format("<DataArray type=\"%s%zu\" Name=\"%s\" NumberOfComponents=\"%d\" format=\"appended\" offset=\"%zu\"/>\n",
              kind, 8 * sizeof(T), name, components, data.size());
   const std::uint64_t bytes = values.size() * sizeof(T);

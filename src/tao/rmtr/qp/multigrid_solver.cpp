@@ -5,9 +5,6 @@
 
 namespace taormtr {
 
-// New coarse levels cost about as much as this many V-cycles.
-static constexpr PetscInt costOfCoarseLevels = 4;
-
 struct MultigridSolver::Workspace {
   explicit Workspace(Vec like) : free(duplicate(like)), direction(duplicate(like)), product(duplicate(like)) {}
 
@@ -40,6 +37,8 @@ MultigridSolver::Outcome MultigridSolver::solve(BoxQuadratic &quadratic, Goal go
 MultigridSolver::Outcome MultigridSolver::solveOn(PetscInt level, BoxQuadratic &quadratic, Goal goal) {
   Workspace &work = workspace(level);
   Outcome outcome;
+  // In V-cycles. A scalar product is so cheap that it is never worth saving.
+  const PetscInt costOfCoarseLevels = hierarchy_.blockSize() > 1 ? 4 : 0;
   double gradientNorm = quadratic.markFree(work.free);
   for (PetscInt round = 0; round < settings_.maxRounds && gradientNorm > 0; ++round) {
     const double before = quadratic.reduction();
