@@ -92,7 +92,10 @@ def test_load_tables_from_spreadsheets(phasefield, tmp_path, text):
 
 @pytest.mark.parametrize("text, cause",
                          [("1,5\n2,5\n", "may be one number"), ("0.1\noops\n", "line 2"), ("", "no numbers"),
-                          ("0.5 1\n0.7 2\n", "head the right one"), ("0.1\nnan\n", "line 2")])
+                          ("0.5 1\n0.7 2\n", "head the right one"), ("0.1\nnan\n", "line 2"),
+                          ("step,load\n1,\n2,0.5\n", "line 2"), ("1,#N/A\n2,0.5\n", "line 1"),
+                          ("step,load\n1,\n2,\n", "no loads"), ("step\n1\n2\n", "no loads"),
+                          ("load\nn/a\n0.5\n", "line 2"), ("0.1\n#REF!\n0.5\n", "line 2")])
 def test_ambiguous_load_tables(phasefield, tmp_path, text, cause):
     (tmp_path / "loads.csv").write_text(text)
     assert cause in phasefield.refusal(SHORT, "-pf_load_table", tmp_path / "loads.csv")

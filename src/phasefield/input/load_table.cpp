@@ -55,6 +55,17 @@ bool looksNumeric(const std::string &line) {
   return std::regex_match(line.substr(0, 200), pattern);
 }
 
+bool headsLoads(const std::string &cell) {
+  static const std::regex heading(R"(^"?load\s*([(\[/].*)?"?$)", std::regex::icase);
+  return std::regex_match(cell.substr(0, 200), heading);
+}
+
+// A spreadsheet's error value starts as a comment does.
+std::string withoutComment(const std::string &line) {
+  static const std::regex error(R"(#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!))");
+  return std::regex_search(line.substr(0, 200), error) ? line : line.substr(0, line.find('#'));
+}
+
 bool countsSteps(const std::vector<Row> &rows, char separator) {
   const auto step = [&](const Row &row) {
     const std::vector<std::string> cells = split(row.text, separator);
@@ -88,17 +99,26 @@ char separatorOf(const std::vector<Row> &rows, const std::string &header) {
   const bool commaAfterSpace = std::all_of(rows.begin(), rows.end(), [](const Row &row) {
     return row.text.find(',') == std::string::npos || row.text.find(' ') < row.text.find(',');
   });
-  return used(',') && !commaAfterSpace ? ',' : ' ';
+  return commaAfterSpace ? ' ' : ',';
 }
 
 std::size_t loadColumn(const std::vector<Row> &rows, const std::string &header, char separator) {
-  const std::size_t width = rows[0].cells.size();
-  const auto filled = [](const std::string &cell) { return !cell.empty(); };
-  if (std::count_if(rows[0].cells.begin(), rows[0].cells.end(), filled) == 1) return width - 1;
-  static const std::regex heading(R"(^#?\s*load\s*([(\[/].*)?$)", std::regex::icase);
+  static const std::regex counter(R"(^steps?$)", std::regex::icase);
   const std::vector<std::string> names = split(header, separator);
-  for (std::size_t column = 0; column < names.size() && names.size() == width; ++column)
-    if (std::regex_match(names[column].substr(0, 200), heading)) return column;
+  std::size_t width = 0, firstFilled = SIZE_MAX;
+  for (const Row &row : rows) {
+    width = std::max(width, row.cells.size());
+    for (std::size_t column = 0; column < row.cells.size(); ++column)
+      if (!row.cells[column].empty()) firstFilled = std::min(firstFilled, column);
+  }
+  const bool single = firstFilled + 1 == width;
+  if (single && width <= names.size() && std::regex_match(names[firstFilled].substr(0, 200), counter))
+    throw InputError("it has a column of steps, but no loads");
+  // Blanks also separate the words of a title, so with them a header must have just one name for each column.
+  const bool named = separator == ' ' ? names.size() == width : names.size() >= width;
+  for (std::size_t column = 0; named && column < names.size(); ++column)
+    if (headsLoads(names[column])) return column;
+  if (single) return firstFilled;
   if (countsSteps(rows, separator)) return 1;
   throw InputError(format("line %d has %zu columns; head the right one 'load'", rows[0].line, width));
 }
@@ -109,9 +129,11 @@ std::vector<double> parse(const std::string &text) {
   int lineNumber = 0;
   for (const std::string &raw : splitLines(text)) {
     ++lineNumber;
-    const std::string whole = normalised(raw), line = trimmed(whole.substr(0, whole.find('#')));
+    const std::string line = trimmed(withoutComment(normalised(raw)));
     if (line.find_first_not_of(" \t,;|\"") == std::string::npos) continue;
-    if (rows.empty() && !looksNumeric(line))
+    // Below the heading of the loads only their unit may come, so that a spoilt first value is not taken for a title.
+    static const std::regex unit(R"([(\[]?[^\d\s/]{1,4}[)\]]?)");
+    if (rows.empty() && !looksNumeric(line) && (!headsLoads(header) || std::regex_match(line.substr(0, 200), unit)))
       header = line;
     else
       rows.push_back({lineNumber, line, {}});
