@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <set>
+#include <tuple>
 
 namespace phasefield {
 namespace {
@@ -56,6 +57,43 @@ void requirePlanar(const MeshData &mesh) {
                      "mesh it in 3D and put its volume in a physical group");
 }
 
+using CentredCell = std::pair<std::array<double, 3>, Element>;
+
+// Halves the cells across their longest side, again and again.
+void bisect(std::vector<CentredCell>::iterator first, std::vector<CentredCell>::iterator end) {
+  if (end - first < 2) return;
+  const auto along = [](int axis) {
+    return [axis](const CentredCell &a, const CentredCell &b) {
+      return std::tie(a.first[axis], a.first) < std::tie(b.first[axis], b.first);
+    };
+  };
+  int longest = 0;
+  double width = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto [least, most] = std::minmax_element(first, end, along(axis));
+    if (most->first[axis] - least->first[axis] < width * (1 - 1e-9)) continue;
+    width = most->first[axis] - least->first[axis];
+    longest = axis;
+  }
+  const auto middle = first + (end - first) / 2;
+  std::nth_element(first, middle, end, along(longest));
+  bisect(first, middle);
+  bisect(middle, end);
+}
+
+void keepNeighboursTogether(MeshData &mesh) {
+  std::vector<CentredCell> cells;
+  cells.reserve(mesh.cells.size());
+  for (Element &cell : mesh.cells) {
+    std::array<double, 3> sum{};
+    for (const int node : cell)
+      for (int axis = 0; axis < 3; ++axis) sum[axis] += mesh.nodes[node][axis];
+    cells.emplace_back(sum, std::move(cell));
+  }
+  bisect(cells.begin(), cells.end());
+  for (std::size_t k = 0; k < cells.size(); ++k) mesh.cells[k] = std::move(cells[k].second);
+}
+
 } // namespace
 
 void tidy(MeshData &mesh) {
@@ -65,6 +103,8 @@ void tidy(MeshData &mesh) {
     return !seen.insert(cell).second;
   };
   mesh.cells.erase(std::remove_if(mesh.cells.begin(), mesh.cells.end(), repeated), mesh.cells.end());
+
+  keepNeighboursTogether(mesh);
 
   std::vector<int> renumbered(mesh.nodes.size(), -1);
   std::vector<std::array<double, 3>> used;

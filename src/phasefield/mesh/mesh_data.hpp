@@ -39,7 +39,8 @@ struct Specimen {
 MeshData buildSpecimen(const Specimen &specimen);
 MeshData readGmsh(const std::string &path);
 
-// Drops unused nodes and repeated cells, and gives every cell a positive volume.
+// Drops unused nodes and repeated cells, gives every cell a positive volume, and orders the cells so that any run of
+// them is compact.
 void tidy(MeshData &mesh);
 
 } // namespace phasefield

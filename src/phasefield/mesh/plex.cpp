@@ -131,7 +131,11 @@ std::vector<Owned<DM>> createLevels(MPI_Comm comm, const MeshSettings &settings,
   const Owned<DM> whole = createCoarsest(comm, settings, wantedGroups);
   PetscPartitioner partitioner = nullptr;
   TRY(DMPlexGetPartitioner(whole, &partitioner));
-  TRY(PetscPartitionerSetFromOptions(partitioner));
+  PetscBool chosen = PETSC_FALSE;
+  TRY(PetscOptionsHasName(nullptr, nullptr, "-petscpartitioner_type", &chosen));
+  // Debian links its PETSc of 64-bit indices to a PT-Scotch of 32-bit ones, which crashes. The cells' order serves.
+  TRY(sizeof(PetscInt) == 8 && !chosen ? PetscPartitionerSetType(partitioner, PETSCPARTITIONERSIMPLE)
+                                       : PetscPartitionerSetFromOptions(partitioner));
   std::vector<Owned<DM>> levels(settings.refinements + 1);
   TRY(DMPlexDistribute(whole, 0, nullptr, levels[0].put()));
   if (!levels[0]) levels[0] = whole;
