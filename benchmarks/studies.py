@@ -46,6 +46,19 @@ def models() -> None:
     plot_counts("models", panels)
 
 
+def sharper_cracks() -> None:
+    """The same comparison on the square in tension, which can be refined further."""
+    rows = []
+    for refinements in (2, 3, 4, 5):
+        *others, best = (fracture(f"sharper-{refinements}-{model}", "tension-2d", refinements,
+                                  f"{solver('paper')} -tao_rmtr_model {model} {TIMED} -pf_steps 32")
+                         for model in MODELS)
+        rows.append([f"{4 * 2**refinements}²", best.verdict(str(best.iterations)),
+                     *(run.verdict(f"{run.iterations / best.iterations:.2f}") for run in others)])
+    publish(PAGE, "sharper-cracks", ["Cells", "Cycles, solution dependent", "First order", "Second order", "Galerkin"],
+            rows)
+
+
 def single_level() -> None:
     rows, panels = [], {}
     for case, (refinements, options) in SIZES.items():
@@ -116,4 +129,4 @@ def messages() -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, [models, single_level, levels, complexity, messages])
+    main(__doc__, [models, sharper_cracks, single_level, levels, complexity, messages])

@@ -57,7 +57,15 @@ void labelElement(DM dm, DMLabel label, const Element &element, PetscInt firstVe
   TRY(DMPlexRestoreJoin(dm, count, vertices.data(), &found, &join));
 }
 
-void requireRoom(MPI_Comm comm, const MeshData &mesh, PetscInt refinements) {
+int ranksOnThisMachine(MPI_Comm comm) {
+  MPI_Comm machine = MPI_COMM_NULL;
+  TRY_MPI(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine));
+  const int ranks = sizeOf(machine);
+  TRY_MPI(MPI_Comm_free(&machine));
+  return ranks;
+}
+
+void requireRoom(MPI_Comm comm, int ranksHere, const MeshData &mesh, PetscInt refinements) {
   const double growth = std::pow(2.0, mesh.dimension * static_cast<double>(refinements));
   const double cellsPerNode = mesh.cells[0].size() == 3 ? 2 : mesh.dimension == 3 && mesh.cells[0].size() == 4 ? 6 : 1;
   const double nodes =
@@ -71,11 +79,11 @@ void requireRoom(MPI_Comm comm, const MeshData &mesh, PetscInt refinements) {
         format("%d refinements give about %.2g unknowns and %.2g matrix entries on each rank, but PetscInt "
                "ends at %.0f. Use fewer refinements, more ranks, or a PETSc with 64-bit indices",
                static_cast<int>(refinements), unknowns, entries / ranks, largestIndex));
-  const double bytes = 20 * entries / ranks;
+  const double bytes = (12 * entries + 600 * unknowns) * ranksHere / ranks;
   const double memory = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   if (bytes > memory)
-    throw InputError(format("%d refinements give about %.2g unknowns, which need over %.0f GB of memory on each rank, "
-                            "but this machine has %.0f GB",
+    throw InputError(format("%d refinements give about %.2g unknowns, which need over %.0f GB of memory on a machine, "
+                            "but this one has %.0f GB",
                             static_cast<int>(refinements), unknowns, bytes / 1e9, memory / 1e9));
 }
 
@@ -103,10 +111,11 @@ Owned<DM> createPlex(MPI_Comm comm, const MeshData &mesh) {
 Owned<DM> createCoarsest(MPI_Comm comm, const MeshSettings &settings, const std::vector<WantedGroup> &wantedGroups) {
   MeshData mesh;
   std::vector<std::vector<const Group *>> groups(wantedGroups.size());
+  const int ranksHere = ranksOnThisMachine(comm);
   onFirstRank(comm, [&] {
     mesh = settings.file.empty() ? buildSpecimen(settings.specimen) : readGmsh(settings.file);
     tidy(mesh);
-    requireRoom(comm, mesh, settings.refinements);
+    requireRoom(comm, ranksHere, mesh, settings.refinements);
     for (std::size_t k = 0; k < groups.size(); ++k) groups[k] = findGroups(mesh, wantedGroups[k]);
   });
   Owned<DM> dm = createPlex(comm, mesh);

@@ -47,6 +47,7 @@ Patch::Patch(Problem &problem, const std::vector<char> &free) : problem_(problem
   TRY(MatCreateVecs(matrix, x_.put(), lower_.put()));
   upper_ = duplicate(x_);
   TRY(TaoCreate(whole.comm(), tao_.put()));
+  TRY(TaoSetOptionsPrefix(tao_, "tip_")); // or -tao_view would show every patch
   TRY(TaoSetType(tao_, TAORMTR));
   TRY(TaoSetSolution(tao_, x_));
   TRY(TaoSetVariableBounds(tao_, lower_, upper_));
