@@ -56,6 +56,11 @@ def test_linear_solvers_of_alternate_minimisation(phasefield, options):
     check(phasefield, "tension-32", solver("staggered"), "-tao_staggered_u_pc_type", options)
 
 
+def test_alternate_minimisation_on_a_fine_unrefined_mesh(phasefield):
+    fine = [*case("tension-2d", 0), "-pf_specimen_cells", "128,128", "-pf_steps", 1, "-tao_max_it", 50]
+    assert_same_history(phasefield(fine, solver("staggered"), "-pf_halvings 0"), phasefield(fine), 1e-3)
+
+
 def test_tip_patches_save_iterations_and_keep_the_answer(phasefield):
     with_patches = check(phasefield, "tension-64", "-pf_tip_share 0.25 -tao_rmtr_monitor", ranks=3)
     assert "local solve" in phasefield.result.stdout

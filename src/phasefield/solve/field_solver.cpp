@@ -61,9 +61,17 @@ void FieldSolver::configureSolver() {
   if (hasType(pc, PCMG)) {
     TRY(PCMGSetLevels(pc, static_cast<PetscInt>(problem_.levels()), nullptr));
     TRY(PCMGSetGalerkin(pc, PC_MG_GALERKIN_BOTH));
-    for (std::size_t l = 1; l < problem_.levels(); ++l)
-      TRY(PCMGSetInterpolation(pc, static_cast<PetscInt>(l),
-                               fieldInterpolation(problem_.interpolation(l), stride_, width_)));
+    for (PetscInt l = 1; l < static_cast<PetscInt>(problem_.levels()); ++l) {
+      TRY(PCMGSetInterpolation(pc, l, fieldInterpolation(problem_.interpolation(l), stride_, width_)));
+      // Set here and not by options, which would reach GAMG too: its coarse matrices can have zeros on the diagonal.
+      KSP smoother = nullptr;
+      PC sweep = nullptr;
+      TRY(PCMGGetSmoother(pc, l, &smoother));
+      TRY(KSPSetType(smoother, KSPRICHARDSON));
+      TRY(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 1));
+      TRY(KSPGetPC(smoother, &sweep));
+      TRY(PCSetType(sweep, PCSOR));
+    }
   }
   TRY(KSPSetFromOptions(ksp_));
 }
