@@ -113,9 +113,20 @@ void FieldSolver::solveLinear(Tao tao) {
   TRY(KSPSetReusePreconditioner(ksp_, petscBool(!rebuild)));
   TRY(KSPSetOperators(ksp_, matrix_.mat(), matrix_.mat()));
   TRY(KSPSolve(ksp_, rightHandSide_, direction_));
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  TRY(KSPGetConvergedReason(ksp_, &reason));
+  if (reason < 0) {
+    // GAMG keeps its first estimates of the eigenvalues even when it is rebuilt, and a crack invalidates them.
+    PC pc = nullptr;
+    TRY(KSPGetPC(ksp_, &pc));
+    if (hasType(pc, PCGAMG)) TRY(KSPReset(ksp_));
+    TRY(KSPSetReusePreconditioner(ksp_, PETSC_FALSE));
+    TRY(KSPSetOperators(ksp_, matrix_.mat(), matrix_.mat()));
+    TRY(KSPSolve(ksp_, rightHandSide_, direction_));
+  }
   PetscInt iterations = 0;
   TRY(KSPGetIterationNumber(ksp_, &iterations));
-  staleIterations_ = rebuild ? 0 : staleIterations_ + iterations;
+  staleIterations_ = rebuild || reason < 0 ? 0 : staleIterations_ + iterations;
   tao->ksp_tot_its += iterations;
 }
 
