@@ -134,7 +134,7 @@ bool FieldSolver::search(Iterate &iterate, double length) {
   constexpr int tries = 30;
   constexpr double sufficientShare = 1e-4, noiseShare = 1e-10;
   TRY(VecCopy(iterate.x, iterate.trial));
-  for (int attempt = 0; attempt < tries; ++attempt, length = std::min(1.0, length > 1 ? 1 : length / 2)) {
+  for (int attempt = 0; attempt<tries; ++attempt, length = length> 1 ? 1 : length / 2) {
     const auto slopeWith = [&](Vec gradient) {
       const Reader x(iterate.x), trial(iterate.trial), g(gradient);
       double sum = 0;

@@ -76,16 +76,7 @@ PetscErrorCode Patch::objectiveAndGradient(Tao, Vec x, PetscReal *f, Vec g, void
   return guarded([&] {
     auto &patch = *static_cast<Patch *>(self);
     *f = patch.assembler_->gradient(patch.problem_.law(), x, g).total();
-    if (!patch.problem_.hasForces()) return;
-    const Reader at(x);
-    const Writer gradient(g);
-    double work = 0;
-    for (PetscInt i = 0; i < at.size(); ++i) {
-      const double force = patch.problem_.force(patch.unknowns_[i]);
-      gradient[i] -= force;
-      work += force * at[i];
-    }
-    *f -= sumOver(commOf(x), work);
+    *f -= patch.problem_.subtractForces(x, g, &patch.unknowns_);
   });
 }
 

@@ -133,15 +133,21 @@ void Problem::setLoad(double load) {
 double Problem::evaluate(Vec x, Vec gradient, Energies *parts) {
   const Energies energies = assemblerOf(finest()).gradient(law_, x, gradient);
   if (parts) *parts = energies;
-  if (!forces_.present) return energies.total();
+  return energies.total() - subtractForces(x, gradient);
+}
+
+double Problem::subtractForces(Vec x, Vec gradient, const std::vector<PetscInt> *places) const {
+  if (!forces_.present) return 0;
   const Reader at(x);
   const Writer g(gradient);
   double work = 0;
   for (PetscInt i = 0; i < g.size(); ++i) {
-    g[i] -= force(i);
-    work += force(i) * at[i];
+    const PetscInt unknown = places ? (*places)[i] : i;
+    const double force = unit_ * (load_ * forces_.perLoad[unknown] + forces_.fixed[unknown]);
+    g[i] -= force;
+    work += force * at[i];
   }
-  return energies.total() - sumOver(space().comm(), work);
+  return sumOver(space().comm(), work);
 }
 
 double Problem::largestDamage(Vec x) const {

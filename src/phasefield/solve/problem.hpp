@@ -41,9 +41,9 @@ public:
   void setLoad(double load);
   // Returns the energy that is minimised. `parts` may be null.
   double evaluate(Vec x, Vec gradient, Energies *parts = nullptr);
-  bool hasForces() const { return forces_.present; }
-  // On an owned unknown, at the current load.
-  double force(PetscInt unknown) const { return unit_ * (load_ * forces_.perLoad[unknown] + forces_.fixed[unknown]); }
+  // Takes the forces off a gradient, and returns their work. For vectors of a part, `places` has each entry's owned
+  // unknown.
+  double subtractForces(Vec x, Vec gradient, const std::vector<PetscInt> *places = nullptr) const;
   const BlockMatrix &fieldHessian(Fields field, Vec x) { return tuned().hessianOf(field, law_, x); }
   double largestDamage(Vec x) const;
   double crackVolume(Vec x);
