@@ -28,6 +28,7 @@ typedef PetscErrorCode TaoRMTRObjectiveAndGradientFn(Tao tao, Vec x, PetscReal *
 typedef PetscErrorCode TaoRMTRHessianFn(Tao tao, Vec x, Mat H, Mat Hpre, void *ctx);
 typedef PetscErrorCode TaoRMTRSwitchFn(Tao tao, Vec x, PetscBool *modified, void *ctx);
 typedef PetscErrorCode TaoRMTRLocalSolveFn(Tao tao, Vec x, Vec step, Vec correction, PetscBool *found, void *ctx);
+typedef PetscErrorCode TaoRMTRHessianUpdateFn(Tao tao, Vec x, Mat H, IS *rows, void *ctx);
 
 /*@C
   TaoRMTRInitializePackage - Registers the Tao type and the SNES type `rmtr`, and the built-in coarse models
@@ -251,6 +252,29 @@ PETSC_EXTERN PetscErrorCode TaoRMTRSetModelSwitch(Tao tao, TaoRMTRSwitchFn *rout
 .seealso: `TaoRMTRSetCycleType()`
 @*/
 PETSC_EXTERN PetscErrorCode TaoRMTRSetLocalSolve(Tao tao, TaoRMTRLocalSolveFn *routine, void *ctx);
+
+/*@C
+  TaoRMTRSetHessianUpdate - Sets a routine that brings the Hessian roughly up to date, at less cost than an evaluation
+
+  Logically Collective
+
+  Input Parameters:
++ tao     - the solver
+. routine - changes `H` from what it was left as to about the Hessian at `x`; creates `rows`, which the solver destroys
+- ctx     - its last argument
+
+  Notes:
+  `rows` is a sequential index set. It has the global numbers of all this rank's block rows that changed, so that the
+  solver can keep what it derived from the others. If the routine leaves it `NULL` on any rank, all rows count as
+changed.
+
+  The accelerated cycle calls the routine in place of that of `TaoSetHessian()`, which must have one assembled matrix
+  for both of its roles. It returns to the exact Hessian for its first step, after a step that failed, and when the
+  program has touched the matrix. The recursive cycle does not call the routine.
+
+.seealso: `TaoSetHessian()`, `TaoRMTRSetLocalSolve()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetHessianUpdate(Tao tao, TaoRMTRHessianUpdateFn *routine, void *ctx);
 
 /*@C
   TaoRMTRSetModelType - Chooses the coarse model

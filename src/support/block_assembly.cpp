@@ -113,8 +113,10 @@ void BlockAssembly::zeroOwn(PetscInt firstRow, PetscInt endRow) {
 void BlockAssembly::zeroRest() {
   if (matrix_.hasRemote())
     std::fill_n(matrix_.remote().values, matrix_.remote().starts[matrix_.rows()] * blockLength(), 0.0);
-  std::fill(outgoing_.begin(), outgoing_.end(), 0.0);
+  zeroOutgoing();
 }
+
+void BlockAssembly::zeroOutgoing() { std::fill(outgoing_.begin(), outgoing_.end(), 0.0); }
 
 void BlockAssembly::zeroSharedRows() {
   for (const PetscInt row : sharedRows_)

@@ -26,6 +26,8 @@ public:
   // The two parts of zero(): the own columns of some rows, and all that concerns other ranks.
   void zeroOwn(PetscInt firstRow, PetscInt endRow);
   void zeroRest();
+  // Lets the next finish() add only what is written from now on.
+  void zeroOutgoing();
   // Collective. Adds the ghost rows to their owners' rows, and keeps this rank's copy of them.
   void finish();
 

@@ -59,14 +59,18 @@ template <int D, int N>
 struct Batch {
   static constexpr int B = D + 1, V = voigtSize<D>;
   int count; // of real cells; the other lanes repeat the last
+  std::size_t cell[lanes];
   const std::int32_t *nodes[lanes];
   Lanes position[N][D], value[N][B];
   MaterialOf<Lanes> material;
 
   ALWAYS_INLINE Batch(const CellLoop &loop, std::size_t first)
       : count(loop.cells - first < lanes ? static_cast<int>(loop.cells - first) : lanes) {
-    for (int lane = 0; lane < lanes; ++lane)
-      nodes[lane] = loop.cellNodes + (first + (lane < count ? lane : count - 1)) * N;
+    for (int lane = 0; lane < lanes; ++lane) {
+      cell[lane] = first + (lane < count ? lane : count - 1);
+      if (loop.chosen) cell[lane] = loop.chosen[cell[lane]];
+      nodes[lane] = loop.cellNodes + cell[lane] * N;
+    }
     for (int a = 0; a < N; ++a) {
       for (int i = 0; i < D; ++i)
         position[a][i] = gather(loop.coordinates + i, D, a, std::make_index_sequence<lanes>());
@@ -75,7 +79,7 @@ struct Batch {
     const Material &base = loop.materials[0];
     material = {constant<Lanes>(base.lambda), constant<Lanes>(base.mu), constant<Lanes>(base.toughness)};
     for (int lane = 0; loop.materialOfCell && lane < count; ++lane) {
-      const Material &own = loop.materials[loop.materialOfCell[first + lane]];
+      const Material &own = loop.materials[loop.materialOfCell[cell[lane]]];
       material.lambda[lane] = own.lambda;
       material.mu[lane] = own.mu;
       material.toughness[lane] = own.toughness;
@@ -85,6 +89,12 @@ struct Batch {
   template <std::size_t... Lane>
   ALWAYS_INLINE Lanes gather(const double *values, std::size_t stride, int corner, std::index_sequence<Lane...>) const {
     return Lanes{values[nodes[Lane][corner] * stride]...};
+  }
+
+  // From an array that has N * B values for each cell.
+  template <std::size_t... Lane>
+  ALWAYS_INLINE void gatherByCell(const double *values, Lanes (&state)[N][B], std::index_sequence<Lane...>) const {
+    for (int k = 0; k < N * B; ++k) state[k / B][k % B] = Lanes{values[cell[Lane] * N * B + k]...};
   }
 
   // Sets the basis functions' gradients at a point, and returns the point's volume.
@@ -116,14 +126,14 @@ struct Batch {
 
   template <bool Tangent>
   ALWAYS_INLINE void evaluate(const CellLoop &loop, std::size_t point, const Lanes (&gradients)[N][D],
-                              Lanes (&slope)[D], Density<D, Lanes> &density) const {
+                              const Lanes (&state)[N][B], Lanes (&slope)[D], Density<D, Lanes> &density) const {
     Lanes strain[V] = {}, damage{};
     for (int j = 0; j < D; ++j) slope[j] = Lanes{};
     for (int a = 0; a < N; ++a) {
-      damage += value[a][D] * loop.basis[point * N + a];
+      damage += state[a][D] * loop.basis[point * N + a];
       for (int j = 0; j < D; ++j) {
-        slope[j] += value[a][D] * gradients[a][j];
-        for (int i = 0; i < D; ++i) strain[voigtIndex<D>(i, j)] += value[a][i] * gradients[a][j];
+        slope[j] += state[a][D] * gradients[a][j];
+        for (int i = 0; i < D; ++i) strain[voigtIndex<D>(i, j)] += state[a][i] * gradients[a][j];
       }
     }
     evaluateDensity<Tangent>(*loop.law, material, strain, damage, slope, density);
@@ -147,7 +157,7 @@ void addGradient(const CellLoop &loop, double *gradient, Energies &energies) {
       Lanes gradients[N][D], slope[D];
       Density<D, Lanes> density;
       const Lanes volume = batch.mapPoint(loop, point, gradients);
-      batch.template evaluate<false>(loop, point, gradients, slope, density);
+      batch.template evaluate<false>(loop, point, gradients, batch.value, slope, density);
       elastic += volume * density.elasticEnergy;
       fracture += volume * density.fractureEnergy;
       pressure += volume * density.pressureEnergy;
@@ -175,8 +185,7 @@ void addGradient(const CellLoop &loop, double *gradient, Energies &energies) {
 
 // Adds each lane's block to the matrix.
 template <int Length>
-ALWAYS_INLINE void scatter(const Lanes (&block)[Length], int count, const PetscInt *slots, std::size_t slotsPerCell,
-                           const taormtr::BlockSlots &blocks) {
+ALWAYS_INLINE void scatter(const Lanes (&block)[Length], int count, double *const (&targets)[lanes]) {
   constexpr int chunks = Length / lanes;
   Lanes transposed[chunks > 0 ? chunks : 1][lanes];
   for (int chunk = 0; chunk < chunks; ++chunk) {
@@ -186,27 +195,50 @@ ALWAYS_INLINE void scatter(const Lanes (&block)[Length], int count, const PetscI
 #pragma GCC unroll 8
   for (int lane = 0; lane < lanes; ++lane) {
     if (lane == count) break;
-    double *target = blocks.at(slots[lane * slotsPerCell], Length);
+    double *target = targets[lane];
     for (int chunk = 0; chunk < chunks; ++chunk)
       reinterpret_cast<UnalignedLanes *>(target)[chunk] += transposed[chunk][lane];
     for (int k = chunks * lanes; k < Length; ++k) target[k] += block[k][lane];
   }
 }
 
+// Finds each lane's block, and has it fetched while its entries are computed.
+template <int Length>
+ALWAYS_INLINE void locate(const PetscInt *const (&slots)[lanes], int pair, const taormtr::BlockSlots &blocks,
+                          double *(&targets)[lanes]) {
+  for (int lane = 0; lane < lanes; ++lane) {
+    targets[lane] = blocks.at(slots[lane][pair], Length);
+    for (int entry = 0; Length > 4 && entry <= Length; entry += 8) __builtin_prefetch(targets[lane] + entry, 1);
+  }
+}
+
 // The compiler drops the terms that lie outside the wanted fields.
 template <int D, int N, Fields Wanted>
-void addHessian(const CellLoop &loop, const PetscInt *slots, const taormtr::BlockSlots &matrix) {
+void addHessian(const CellLoop &loop, const double *former, const PetscInt *slots, const taormtr::BlockSlots &matrix) {
   constexpr int B = D + 1, V = voigtSize<D>;
   constexpr int from = Wanted == Fields::damage ? D : 0, size = (Wanted == Fields::displacement ? D : B) - from;
   const taormtr::BlockSlots blocks = matrix;
-  for (std::size_t first = 0; first < loop.cells; first += lanes, slots += static_cast<std::size_t>(lanes) * N * N) {
+  for (std::size_t first = 0; first < loop.cells; first += lanes) {
     const Batch<D, N> batch(loop, first);
+    const PetscInt *cellSlots[lanes];
+    for (int lane = 0; lane < lanes; ++lane) cellSlots[lane] = slots + batch.cell[lane] * N * N;
+    Lanes formerValue[N][B];
+    if (former) batch.gatherByCell(former, formerValue, std::make_index_sequence<lanes>());
     Lanes gradients[N][N][D], coupled[N][N][D], tangent[N][V][V], reaction[N], diffusion[N]; // by point first
     for (int point = 0; point < N; ++point) {
       Lanes slope[D];
-      Density<D, Lanes> density;
+      Density<D, Lanes> density, before;
       const Lanes volume = batch.mapPoint(loop, point, gradients[point]);
-      batch.template evaluate<true>(loop, point, gradients[point], slope, density);
+      batch.template evaluate<true>(loop, point, gradients[point], batch.value, slope, density);
+      if (former) {
+        batch.template evaluate<true>(loop, point, gradients[point], formerValue, slope, before);
+        density.reaction -= before.reaction;
+        density.diffusion -= before.diffusion;
+        for (int i = 0; i < V; ++i) {
+          density.coupling[i] -= before.coupling[i];
+          for (int j = 0; j < V; ++j) density.tangent[i][j] -= before.tangent[i][j];
+        }
+      }
       reaction[point] = volume * density.reaction;
       diffusion[point] = volume * density.diffusion;
       for (int i = 0; i < V; ++i) {
@@ -223,6 +255,9 @@ void addHessian(const CellLoop &loop, const PetscInt *slots, const taormtr::Bloc
         for (int j = 0; j < D; ++j)
           for (int v = 0; v < V; ++v) stress[point][j][v] = applyTensor<D>(tangent[point][v], gradients[point][b], j);
       for (int a = 0; a <= b; ++a) {
+        double *targets[lanes], *mirrorTargets[lanes];
+        locate<size * size>(cellSlots, a * N + b, blocks, targets);
+        locate<size * size>(cellSlots, b * N + a, blocks, mirrorTargets);
         Lanes block[B * B] = {}; // by columns
 #pragma GCC unroll 1
         for (int point = 0; point < N; ++point) {
@@ -240,8 +275,8 @@ void addHessian(const CellLoop &loop, const PetscInt *slots, const taormtr::Bloc
         Lanes kept[size * size], mirrored[size * size];
         for (int i = 0; i < size; ++i)
           for (int j = 0; j < size; ++j) kept[j * size + i] = mirrored[i * size + j] = block[(from + j) * B + from + i];
-        scatter(kept, batch.count, slots + (a * N + b), std::size_t{N} * N, blocks);
-        if (a != b) scatter(mirrored, batch.count, slots + (b * N + a), std::size_t{N} * N, blocks);
+        scatter(kept, batch.count, targets);
+        if (a != b) scatter(mirrored, batch.count, mirrorTargets);
       }
     }
   }
@@ -264,7 +299,7 @@ double surveyCells(const CellLoop &loop, CellMeans *means) {
       for (int i = 0; i < D; ++i) opening -= volume * displacement[i] * slope[i];
       if (!means) continue;
       Density<D, Lanes> density;
-      batch.template evaluate<false>(loop, point, gradients, slope, density);
+      batch.template evaluate<false>(loop, point, gradients, batch.value, slope, density);
       size += volume;
       energy += volume * density.elasticEnergy;
       for (int i = 0; i < D; ++i)
@@ -296,11 +331,12 @@ void gradient(const CellLoop &loop, double *result, Energies &energies) {
   withCellType(loop, [&](auto D, auto N) { addGradient<D.value, N.value>(loop, result, energies); });
 }
 
-void hessian(const CellLoop &loop, Fields fields, const PetscInt *slots, const taormtr::BlockSlots &blocks) {
+void hessian(const CellLoop &loop, Fields fields, const double *former, const PetscInt *slots,
+             const taormtr::BlockSlots &blocks) {
   withCellType(loop, [&](auto D, auto N) {
-    if (fields == Fields::both) addHessian<D.value, N.value, Fields::both>(loop, slots, blocks);
-    if (fields == Fields::displacement) addHessian<D.value, N.value, Fields::displacement>(loop, slots, blocks);
-    if (fields == Fields::damage) addHessian<D.value, N.value, Fields::damage>(loop, slots, blocks);
+    if (fields == Fields::both) addHessian<D.value, N.value, Fields::both>(loop, former, slots, blocks);
+    if (fields == Fields::displacement) addHessian<D.value, N.value, Fields::displacement>(loop, former, slots, blocks);
+    if (fields == Fields::damage) addHessian<D.value, N.value, Fields::damage>(loop, former, slots, blocks);
   });
 }
 

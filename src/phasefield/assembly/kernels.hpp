@@ -27,7 +27,8 @@ struct CellLoop {
   const double *basis;         // [point][node]
   const double *derivatives;   // [point][node][reference axis]
   const double *weights;       // [point]
-  std::size_t cells;
+  std::size_t cells;           // to visit
+  const std::int32_t *chosen;  // their numbers; null for the first ones
   const std::int32_t *cellNodes;
   const double *coordinates;
   const double *unknowns;
@@ -40,7 +41,9 @@ struct CellLoop {
 struct Kernels {
   const char *name;
   void (*gradient)(const CellLoop &loop, double *gradient, Energies &energies);
-  void (*hessian)(const CellLoop &loop, Fields fields, const PetscInt *slots, const taormtr::BlockSlots &blocks);
+  // `former` is null, or holds the unknowns at each cell's nodes. Then the Hessian there is subtracted.
+  void (*hessian)(const CellLoop &loop, Fields fields, const double *former, const PetscInt *slots,
+                  const taormtr::BlockSlots &blocks);
   // Returns the crack volume. `means` may be null.
   double (*survey)(const CellLoop &loop, CellMeans *means);
 };

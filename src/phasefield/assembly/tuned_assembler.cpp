@@ -41,6 +41,30 @@ SparseRows neighboursOfNodes(const Discretisation &space) {
   return pattern;
 }
 
+void finish(BlockAssembly &assembly) {
+  assembly.finish();
+  // Drops what the matrix has cached for other solvers, such as its inverted diagonal.
+  TRY(MatAssemblyBegin(assembly.matrix().mat(), MAT_FINAL_ASSEMBLY));
+  TRY(MatAssemblyEnd(assembly.matrix().mat(), MAT_FINAL_ASSEMBLY));
+}
+
+// The owned nodes of some cells and some further ones, by their global numbers.
+Owned<IS> ownedNodesOf(const Discretisation &space, const std::vector<std::int32_t> &cells,
+                       const std::vector<PetscInt> &further) {
+  const std::size_t corners = space.nodesPerCell();
+  std::vector<char> marked(space.localNodes(), 0);
+  for (const PetscInt node : further) marked[node] = 1;
+  for (const std::size_t cell : cells)
+    for (std::size_t a = 0; a < corners; ++a) marked[space.cellNodes()[cell * corners + a]] = 1;
+  std::vector<PetscInt> nodes;
+  for (PetscInt node = 0; node < space.nodes().owned(); ++node)
+    if (marked[node]) nodes.push_back(space.globalNode(node));
+  Owned<IS> set;
+  TRY(ISCreateGeneral(PETSC_COMM_SELF, static_cast<PetscInt>(nodes.size()), nodes.data(), PETSC_COPY_VALUES,
+                      set.put()));
+  return set;
+}
+
 } // namespace
 
 bool machineSupports(InstructionSet instructions) { return kernelsFor(instructions) != nullptr; }
@@ -86,8 +110,13 @@ Energies TunedAssembler::gradient(const Law &law, Vec x, Vec gradient) {
 }
 
 const BlockMatrix &TunedAssembler::hessianOf(Fields fields, const Law &law, Vec x) {
-  BlockAssembly &assembly = assemblyOf(fields);
   load(law, x);
+  assembleAll(fields);
+  return matrixOf(fields);
+}
+
+void TunedAssembler::assembleAll(Fields fields) {
+  BlockAssembly &assembly = assemblyOf(fields);
   assembly.zeroRest();
   // Nodes are numbered as the cells first meet them, so rows can be cleared just in time to stay in the cache.
   constexpr std::size_t chunk = 32;
@@ -103,14 +132,40 @@ const BlockMatrix &TunedAssembler::hessianOf(Fields fields, const Law &law, Vec 
     for (std::size_t k = 0; k < part.cells * corners; ++k)
       needed = std::max<PetscInt>(needed, part.cellNodes[k] < owned ? part.cellNodes[k] + 1 : 0);
     assembly.zeroOwn(std::exchange(cleared, needed), needed);
-    kernels_.hessian(part, fields, &slots_[first * corners * corners], assembly.slots());
+    kernels_.hessian(part, fields, nullptr, &slots_[first * corners * corners], assembly.slots());
   }
   assembly.zeroOwn(cleared, owned);
-  assembly.finish();
-  // Drops what the matrix has cached for other solvers, such as its inverted diagonal.
-  TRY(MatAssemblyBegin(assembly.matrix().mat(), MAT_FINAL_ASSEMBLY));
-  TRY(MatAssemblyEnd(assembly.matrix().mat(), MAT_FINAL_ASSEMBLY));
-  return assembly.matrix();
+  finish(assembly);
+  if (std::optional<Contents> &contents = contents_[static_cast<int>(fields)]) {
+    contents->states.record(loop_);
+    contents->law = *loop_.law;
+  }
+}
+
+Owned<IS> TunedAssembler::updateHessian(Fields fields, const Law &law, Vec x, double tolerance) {
+  // A changed cell is evaluated twice, and a whole assembly leaves no error.
+  constexpr double worthwhileShare = 0.6;
+  load(law, x);
+  std::optional<Contents> &contents = contents_[static_cast<int>(fields)];
+  const bool known = contents && contents->law == law;
+  if (!contents) contents = {CellStates(space_, loop_), law};
+  std::vector<std::int32_t> cells;
+  if (known) cells = contents->states.drifted(loop_, fields, tolerance);
+  const auto [changed, all] = sumsOver(space_.comm(), cells.size(), loop_.cells);
+  if (!known || changed > worthwhileShare * all) {
+    assembleAll(fields);
+    return {};
+  }
+
+  BlockAssembly &assembly = assemblyOf(fields);
+  CellLoop part = loop_;
+  part.cells = cells.size();
+  part.chosen = cells.data();
+  assembly.zeroOutgoing();
+  kernels_.hessian(part, fields, contents->states.values(), slots_.data(), assembly.slots());
+  finish(assembly);
+  contents->states.record(part);
+  return ownedNodesOf(space_, cells, assembly.sharedRows());
 }
 
 double TunedAssembler::survey(const Law &law, Vec x, std::vector<CellMeans> *means) {

@@ -2,7 +2,10 @@
 #pragma once
 
 #include "phasefield/assembly/assembler.hpp"
+#include "phasefield/assembly/cell_states.hpp"
 #include "support/block_assembly.hpp"
+
+#include <optional>
 
 namespace phasefield {
 
@@ -19,12 +22,23 @@ public:
 
   const CellMaterials &materials() const { return materials_; }
   const BlockMatrix &hessianOf(Fields fields, const Law &law, Vec x);
+  // Assembles again only the cells that have changed by more than the tolerance since they last were. Returns the
+  // global numbers of the owned nodes whose rows changed, or null if all did.
+  Owned<IS> updateHessian(Fields fields, const Law &law, Vec x, double tolerance);
+  const BlockMatrix &matrixOf(Fields fields) { return assemblyOf(fields).matrix(); }
   // Returns the crack volume, and sets each cell's means unless `means` is null.
   double survey(const Law &law, Vec x, std::vector<CellMeans> *means);
 
 private:
   void load(const Law &law, Vec x);
   BlockAssembly &assemblyOf(Fields fields);
+  void assembleAll(Fields fields);
+
+  // What a matrix holds. It is known from the first update on.
+  struct Contents {
+    CellStates states;
+    Law law;
+  };
 
   const Discretisation &space_;
   const CellMaterials materials_;
@@ -33,6 +47,7 @@ private:
   std::vector<double> unknowns_, gradient_; // with the ghosts
   CellLoop loop_{};
   std::array<BlockAssembly, 3> assemblies_; // by Fields; they share the slots
+  std::array<std::optional<Contents>, 3> contents_;
   std::vector<PetscInt> slots_;
 };
 

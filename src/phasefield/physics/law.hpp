@@ -21,6 +21,12 @@ struct Law {
   CrackModel model{};
   Split split{};
   bool chargesCracks = true; // otherwise only the elastic and pressure terms remain
+
+  bool operator==(const Law &other) const {
+    return lengthScale == other.lengthScale && residualStiffness == other.residualStiffness &&
+           pressure == other.pressure && model == other.model && split == other.split &&
+           chargesCracks == other.chargesCracks;
+  }
 };
 
 } // namespace phasefield

@@ -52,6 +52,13 @@ struct Problem::Callback {
     });
   }
 
+  static PetscErrorCode updateHessian(Tao, Vec x, Mat, IS *rows, void *context) {
+    auto &problem = *static_cast<Problem *>(context);
+    return guarded([&] {
+      *rows = problem.tuned().updateHessian(Fields::both, problem.law_, x, problem.reassemblyTolerance()).release();
+    });
+  }
+
   static PetscErrorCode hasCrack(Tao, Vec x, PetscBool *modified, void *context) {
     const auto &problem = *static_cast<Problem *>(context);
     return guarded([&] { *modified = petscBool(problem.largestDamage(x) > problem.settings_.switchDamage); });
@@ -179,6 +186,8 @@ void Problem::setCallbacks(Tao tao) {
   if (!hasType(tao, TAORMTR) && settings_.backend == Backend::tuned)
     matrix = scalarHessian_.emplace().of({matrix, space().blockSize()}).mat();
   TRY(TaoSetHessian(tao, matrix, matrix, Callback::hessian, context));
+  if (settings_.backend == Backend::tuned && reassemblyTolerance() > 0)
+    TRY(TaoRMTRSetHessianUpdate(tao, Callback::updateHessian, this));
   PetscBool chosen = PETSC_FALSE;
   TRY(PetscOptionsHasName(nullptr, nullptr, "-tao_rmtr_coarsening", &chosen));
   if (chosen || levels() == 1) attachRigidMotions(space(), matrix);

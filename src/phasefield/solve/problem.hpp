@@ -33,6 +33,7 @@ public:
   Mat interpolation(std::size_t level);
   const CellMaterials &materials() { return tuned().materials(); }
   InstructionSet instructions() const { return settings_.instructions; }
+  double reassemblyTolerance() const { return settings_.reassemblyTolerance; }
   std::string assemblyDescription() { return assemblerOf(finest()).description(); }
   // The materials and the law in words.
   const std::string &modelDescription() const { return description_; }

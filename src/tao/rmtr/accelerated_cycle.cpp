@@ -1,6 +1,7 @@
 #include "tao/rmtr/accelerated_cycle.hpp"
 
 #include "support/compat.hpp"
+#include "tao/rmtr/events.hpp"
 
 #include <cmath>
 
@@ -14,15 +15,15 @@ static constexpr double nearTheMinimum = 0.5, searchRange = 32;
 static PetscObjectState stateOf(Mat matrix) { return compat::stateOf(object(matrix)); }
 
 AcceleratedCycle::AcceleratedCycle(Descent &finest, const Hierarchy &hierarchy, MultigridSettings settings,
-                                   const TrustRegionRules &rules, CoarseLinearSolver &coarseSolver, Tao tao,
-                                   Callback<TaoRMTRLocalSolveFn> localSolve)
-    : descent_(finest), tao_(tao), localSolve_(localSolve), level_(hierarchy.finest()), settings_(settings),
-      rules_(rules), solver_(hierarchy, coarseSolver, settings), quadratic_(finest.x()), free_(duplicate(finest.x())) {}
+                                   const TrustRegionRules &rules, CoarseLinearSolver &coarseSolver, Program program)
+    : descent_(finest), program_(program), level_(hierarchy.finest()), settings_(settings), rules_(rules),
+      solver_(hierarchy, coarseSolver, settings), quadratic_(finest.x()), free_(duplicate(finest.x())) {}
 
 void AcceleratedCycle::restart() {
   // In a sequence of close problems, the last Hessian is worth a try, unless the program has touched it since.
-  keepHessian_ = keepHessian_ && !anyOver(quadratic_.comm(), stateOf(heldHessian_) != heldState_) &&
-                 descent_.usesMatrix(heldHessian_);
+  if (!heldHessian_ || anyOver(quadratic_.comm(), stateOf(heldHessian_) != heldState_) ||
+      !descent_.usesMatrix(heldHessian_))
+    keepHessian_ = mayUpdateHessian_ = false;
   startFromCoarseLevels_ = false;
   forcing_ = loosestForcing;
 }
@@ -69,7 +70,8 @@ void AcceleratedCycle::updateRadius(double ratio, double length, double size, bo
 void AcceleratedCycle::solveLocally(const StepMonitor &monitor) {
   PetscBool found = PETSC_FALSE;
   Vec correction = free_;
-  TRY(localSolve_.function(tao_, descent_.x(), quadratic_.step(), correction, &found, localSolve_.context));
+  TRY(program_.localSolve.function(program_.tao, descent_.x(), quadratic_.step(), correction, &found,
+                                   program_.localSolve.context));
   if (!found) return;
   const bool accepted = descent_.tryStep(correction, 1, 0) > 0;
   if (accepted) descent_.accept();
@@ -77,14 +79,29 @@ void AcceleratedCycle::solveLocally(const StepMonitor &monitor) {
   monitor(level_, "local solve", descent_, accepted ? 1 : 0, accepted);
 }
 
-PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
-  const bool stale = keepHessian_;
-  if (!stale) {
+AcceleratedCycle::Accuracy AcceleratedCycle::prepareHessian() {
+  if (mayUpdateHessian_ && !keepHessian_) {
+    Owned<IS> rows;
+    {
+      const LoggedScope scope(events::hessianUpdate);
+      TRY(program_.hessianUpdate.function(program_.tao, descent_.x(), heldHessian_, rows.put(),
+                                          program_.hessianUpdate.context));
+    }
+    const bool whole = anyOver(quadratic_.comm(), !rows);
+    solver_.setMatrix(heldHessian_, whole ? nullptr : rows.get());
+    return Accuracy::updated;
+  }
+  if (!keepHessian_) {
     hessian_ = descent_.hessian();
     heldHessian_ = share(hessian_.entries);
   }
   if (std::exchange(loadedHessian_, descent_.hessianEvaluations()) != descent_.hessianEvaluations())
-    solver_.setMatrix(hessian_.entries);
+    solver_.setMatrix(hessian_.entries, nullptr);
+  return keepHessian_ ? Accuracy::stale : Accuracy::exact;
+}
+
+PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
+  const bool stale = prepareHessian() == Accuracy::stale;
   quadratic_.confine(descent_.x(), descent_.lower(), descent_.upper(), descent_.radius);
   quadratic_.start(hessian_, descent_.gradient());
   const double gradientNorm = quadratic_.markFree(free_);
@@ -103,11 +120,12 @@ PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
   const double error = accepted && length == 1 ? modelError() / gradientNorm : 1;
   forcing_ = std::min(error, loosestForcing);
   keepHessian_ = error < worthKeeping && hessian_.action == hessian_.entries;
+  mayUpdateHessian_ = program_.hessianUpdate && hessian_.action == hessian_.entries && (accepted || stale);
   heldState_ = stateOf(heldHessian_);
   if (accepted && length < 1) TRY(VecScale(quadratic_.step(), length));
   updateRadius(ratio, length, size, stale);
   monitor(level_, length < 1 ? "shortened step" : "step", descent_, ratio, accepted);
-  if (accepted && localSolve_ && !keepHessian_) solveLocally(monitor);
+  if (accepted && program_.localSolve && !keepHessian_) solveLocally(monitor);
   return outcome.cycles;
 }
 

@@ -9,23 +9,30 @@ namespace taormtr {
 
 class AcceleratedCycle : public Cycle {
 public:
+  // The optional routines of the program.
+  struct Program {
+    Tao tao;
+    Callback<TaoRMTRLocalSolveFn> localSolve;
+    Callback<TaoRMTRHessianUpdateFn> hessianUpdate;
+  };
+
   AcceleratedCycle(Descent &finest, const Hierarchy &hierarchy, MultigridSettings settings,
-                   const TrustRegionRules &rules, CoarseLinearSolver &coarseSolver, Tao tao,
-                   Callback<TaoRMTRLocalSolveFn> localSolve);
+                   const TrustRegionRules &rules, CoarseLinearSolver &coarseSolver, Program program);
 
   void restart() override;
   PetscInt run(double tolerance, const StepMonitor &monitor) override;
   void view(PetscViewer viewer) const override;
 
 private:
+  enum class Accuracy { exact, updated, stale };
+  Accuracy prepareHessian();
   double searchAlongStep(double &length, int tries);
   double modelError() const;
   void updateRadius(double ratio, double length, double size, bool stale);
   void solveLocally(const StepMonitor &monitor);
 
   Descent &descent_;
-  Tao tao_;
-  Callback<TaoRMTRLocalSolveFn> localSolve_;
+  Program program_;
   PetscInt level_;
   MultigridSettings settings_;
   const TrustRegionRules &rules_;
@@ -36,7 +43,7 @@ private:
   Owned<Mat> heldHessian_;
   PetscObjectState heldState_ = 0;
   PetscInt loadedHessian_ = -1;
-  bool keepHessian_ = false, startFromCoarseLevels_ = false;
+  bool keepHessian_ = false, mayUpdateHessian_ = false, startFromCoarseLevels_ = false;
   bool metConcavity_ = false;
   double forcing_ = 0; // the share of the gradient that the next subproblem may leave
 };

@@ -5,6 +5,6 @@
 
 namespace taormtr::events {
 
-inline PetscLogEvent setUp, smooth, coarseSolve, galerkin, transfer, smootherSetUp, vcycle, product;
+inline PetscLogEvent setUp, smooth, coarseSolve, galerkin, transfer, smootherSetUp, vcycle, product, hessianUpdate;
 
 } // namespace taormtr::events

@@ -132,6 +132,10 @@ PetscErrorCode TaoRMTRSetLocalSolve(Tao tao, TaoRMTRLocalSolveFn *routine, void 
   return set(tao, [&](Solver &solver) { solver.localSolve = {routine, ctx}; });
 }
 
+PetscErrorCode TaoRMTRSetHessianUpdate(Tao tao, TaoRMTRHessianUpdateFn *routine, void *ctx) {
+  return set(tao, [&](Solver &solver) { solver.hessianUpdate = {routine, ctx}; });
+}
+
 PetscErrorCode TaoRMTRSetModelType(Tao tao, TaoRMTRModelType type) {
   return set(tao, [&](Solver &solver) {
     requireModelType(commOf(tao), type ? type : "");

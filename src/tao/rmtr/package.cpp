@@ -19,6 +19,7 @@ PetscErrorCode finalize() {
 
 void registerEvents() {
   const std::pair<const char *, PetscLogEvent *> named[] = {{"RMTRSetUp", &events::setUp},
+                                                            {"RMTRHessUpdate", &events::hessianUpdate},
                                                             {"RMTRSmooth", &events::smooth},
                                                             {"RMTRCoarseSolve", &events::coarseSolve},
                                                             {"RMTRGalerkin", &events::galerkin},

@@ -137,7 +137,8 @@ void Solver::createCycle() {
     parts.coarseSolver =
         std::make_unique<CoarseLinearSolver>(coarseKSP(), parts.hierarchy->unknowns(0), settings.fromOptions, 1e-8);
     parts.cycle = std::make_unique<AcceleratedCycle>(parts.descent, *parts.hierarchy, settings.multigrid,
-                                                     settings.rules, *parts.coarseSolver, tao_, localSolve);
+                                                     settings.rules, *parts.coarseSolver,
+                                                     AcceleratedCycle::Program{tao_, localSolve, hessianUpdate});
     return;
   }
   std::vector<LevelSettings> levelSettings;

@@ -17,6 +17,7 @@ public:
   std::vector<Level> declaredLevels;
   Callback<TaoRMTRSwitchFn> modelSwitch;
   Callback<TaoRMTRLocalSolveFn> localSolve;
+  Callback<TaoRMTRHessianUpdateFn> hessianUpdate;
   bool hasObjective = true; // otherwise only the gradient is meaningful
   DM fallbackDM = nullptr;  // for a solution and a Hessian that have none
 

@@ -14,13 +14,24 @@ using Storage = GaussSeidel::Storage;
 // Entries this far below the largest diagonal entry count as zero, so that their inverses stay in range.
 constexpr double vanishing = 1e-30;
 
-// The sum over the lower triangle of one row's blocks times x.
-template <int B>
+// The processor's own foresight does not keep up with a stream of which each line is read in several pieces.
+template <int B, int Direction>
+ALWAYS_INLINE const float *streamedBlock(const Storage &a, PetscInt k) {
+  const float *block = a.lower.data() + Storage::lookAhead + static_cast<std::size_t>(k) * B * B;
+  if constexpr (B > 1) __builtin_prefetch(block + Direction * static_cast<std::ptrdiff_t>(Storage::lookAhead));
+  return block;
+}
+
+// The sum over the lower triangle of one row's blocks times x. It reads them in the direction of the sweep.
+template <int B, int Direction = 1>
 ALWAYS_INLINE Node<B> lowerProduct(const Storage &a, PetscInt node, const float *x) {
   Node<B> rows[B] = {};
-  for (PetscInt k = a.starts[node]; k < a.starts[node + 1]; ++k) {
+  const PetscInt first = a.starts[node], end = a.starts[node + 1];
+  for (PetscInt step = 0; step < end - first; ++step) {
+    const PetscInt k = Direction > 0 ? first + step : end - 1 - step;
+    const float *block = streamedBlock<B, Direction>(a, k);
     const Node<B> xj = loadNode<B>(x, a.columns[k]);
-    for (int r = 0; r < B; ++r) rows[r] += loadLanes<B>(&a.lower[(static_cast<std::size_t>(k) * B + r) * B]) * xj;
+    for (int r = 0; r < B; ++r) rows[r] += loadLanes<B>(block + r * B) * xj;
   }
   return rowSums<B>(rows);
 }
@@ -29,7 +40,8 @@ ALWAYS_INLINE Node<B> lowerProduct(const Storage &a, PetscInt node, const float 
 template <int B>
 ALWAYS_INLINE void subtractUpper(const Storage &a, PetscInt node, Node<B> value, float *result) {
   for (PetscInt k = a.starts[node]; k < a.starts[node + 1]; ++k) {
-    const Node<B> product = combineColumns<B>(&a.lower[static_cast<std::size_t>(k) * B * B], B, value);
+    const Node<B> product =
+        combineColumns<B>(&a.lower[Storage::lookAhead + static_cast<std::size_t>(k) * B * B], B, value);
     storeNode<B>(result, a.columns[k], loadNode<B>(result, a.columns[k]) - product);
   }
 }
@@ -84,13 +96,9 @@ MULTIVERSIONED void sweepForwardProjected(const Storage &a, const float *b, cons
 template <int B, bool Projected>
 MULTIVERSIONED void sweepBackward(const Storage &a, float *rest, const float *lower, const float *upper, float *x) {
   for (PetscInt node = a.nodes - 1; node >= 0; --node) {
-    // The processor does not foresee a stream that runs backwards through rows, and forwards within each.
-    if (constexpr PetscInt ahead = 64 / B / B + 2; B > 1 && node >= ahead)
-      for (std::size_t k = static_cast<std::size_t>(a.starts[node - ahead]) * B * B;
-           k < static_cast<std::size_t>(a.starts[node - ahead + 1]) * B * B; k += 16)
-        __builtin_prefetch(&a.lower[k]);
     const Node<B> old = loadNode<B>(x, node);
-    const Node<B> b = loadNode<B>(rest, node) + (loadNode<B>(a.raise.data(), node) * old - lowerProduct<B>(a, node, x));
+    const Node<B> b =
+        loadNode<B>(rest, node) + (loadNode<B>(a.raise.data(), node) * old - lowerProduct<B, -1>(a, node, x));
     const Node<B> value = Projected ? relaxNode<B>(a, node, b, old, lower, upper) : solveNode<B>(a, node, b);
     storeNode<B>(x, node, value);
     subtractUpper<B>(a, node, value, rest);
@@ -104,7 +112,7 @@ MULTIVERSIONED void multiplyOwn(const Storage &a, const float *x, float *y) {
     const Node<B> own = loadNode<B>(x, node);
     Node<B> rows[B] = {};
     for (PetscInt k = a.starts[node]; k < a.starts[node + 1]; ++k) {
-      const float *block = &a.lower[static_cast<std::size_t>(k) * B * B];
+      const float *block = streamedBlock<B, 1>(a, k);
       const Node<B> difference = loadNode<B>(x, a.columns[k]) - own;
       for (int r = 0; r < B; ++r) rows[r] += loadLanes<B>(block + r * B) * difference;
       storeNode<B>(y, a.columns[k], loadNode<B>(y, a.columns[k]) - combineColumns<B>(block, B, difference));
@@ -189,11 +197,11 @@ MULTIVERSIONED void loadRows(Storage &a, const BlockMatrix &matrix, double scale
     if (rows && !(*rows)[node] && !onBorder) continue;
     const PetscInt count = a.starts[node + 1] - a.starts[node], diagonal = own.starts[node] + count;
     const double *__restrict from = own.values + own.starts[node] * length;
-    float *__restrict to = &a.lower[a.starts[node] * length];
+    float *__restrict to = &a.lower[Storage::lookAhead + a.starts[node] * length];
     for (PetscInt k = 0; k < count; ++k, from += length, to += length)
       for (int r = 0; r < B; ++r)
         for (int c = 0; c < B; ++c) to[r * B + c] = static_cast<float>(scale * from[c * B + r]);
-    if (!rows) storeRowSum<B>(a, node, matrix, scale);
+    storeRowSum<B>(a, node, matrix, scale);
     const bool stored = diagonal < own.starts[node + 1] && own.columns[diagonal] == node;
     const float none[B] = {};
     storeDiagonal<B>(a, node, stored ? from : nullptr, scale, onBorder ? borderRaise + B * border++ : none);
@@ -220,8 +228,8 @@ void GaussSeidel::analyse(const BlockMatrix &matrix) {
     a.borderStarts.push_back(remote.starts[node + 1]);
   }
   if (matrix.hasRemote()) a.borderColumns.assign(remote.columns, remote.columns + remote.starts[a.nodes]);
+  resizeLarge(a.lower, a.columns.size() * size * size + 2 * Storage::lookAhead);
   // A padded load reads one entry past a block of three.
-  resizeLarge(a.lower, a.columns.size() * size * size + 1);
   a.border.assign(a.borderColumns.size() * size * size + 1, 0);
   resizeLarge(a.diagonal, nodes * size * width);
   resizeLarge(a.rowSums, nodes * size * width);

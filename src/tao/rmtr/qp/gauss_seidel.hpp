@@ -13,6 +13,7 @@ constexpr int paddedSize(int blockSize) { return blockSize == 3 ? 4 : blockSize;
 class GaussSeidel {
 public:
   struct Storage {
+    static constexpr std::size_t lookAhead = 768; // entries of `lower`, which has as many to spare at each end
     PetscInt nodes = 0;
     std::vector<PetscInt> starts;
     std::vector<std::int32_t> columns;
@@ -30,6 +31,8 @@ public:
   // Collective. Copies scale * matrix. The mask may be empty. `rows` flags all that changed since the last call, or is
   // null.
   void load(const BlockMatrix &matrix, double scale, const NodeFlags &mask, const NodeFlags *rows);
+  // Collective. Whether the matrix has the pattern of the last one.
+  bool fits(const BlockMatrix &matrix) const { return !PatternWatch(watch_).changed(matrix); }
   // Applies a new mask to the flagged nodes.
   void remask(const NodeFlags &mask, const NodeFlags &nodes);
 

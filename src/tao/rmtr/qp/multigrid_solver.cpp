@@ -5,6 +5,26 @@
 
 namespace taormtr {
 
+// Marks the nodes, each of `nodeSize` unknowns, that lie in some of a matrix's own block rows.
+static NodeFlags flagRows(Mat matrix, IS blockRows, int nodeSize) {
+  PetscInt first = 0, end = 0, size = 1, count = 0;
+  const PetscInt *rows = nullptr;
+  TRY(MatGetOwnershipRange(matrix, &first, &end));
+  TRY(MatGetBlockSize(matrix, &size));
+  TRY(ISGetLocalSize(blockRows, &count));
+  TRY(ISGetIndices(blockRows, &rows));
+  NodeFlags flags((end - first) / nodeSize, 0);
+  std::string problem;
+  for (PetscInt k = 0; k < count && problem.empty(); ++k)
+    if (rows[k] < first / size || rows[k] >= end / size)
+      problem = format("The Hessian's update names block row %" PetscInt_FMT ", which is not its rank's", rows[k]);
+    else
+      for (PetscInt c = 0; c < size; c += nodeSize) flags[(rows[k] * size + c - first) / nodeSize] = 1;
+  TRY(ISRestoreIndices(blockRows, &rows));
+  RAISE_IF_ANY(commOf(matrix), PETSC_ERR_ARG_OUTOFRANGE, problem);
+  return flags;
+}
+
 struct MultigridSolver::Workspace {
   explicit Workspace(Vec like) : free(duplicate(like)), direction(duplicate(like)), product(duplicate(like)) {}
 
@@ -23,10 +43,13 @@ MultigridSolver::Workspace &MultigridSolver::workspace(PetscInt level) {
   return *workspaces_[level];
 }
 
-void MultigridSolver::setMatrix(Mat entries) {
+void MultigridSolver::setMatrix(Mat entries, IS changed) {
   const int wanted = hierarchy_.blockSize(), stored = BlockMatrix::storedBlockSize(entries);
   matrix_ = wanted == 1 && stored > 1 ? scalarCopy_.of({entries, stored}) : BlockMatrix(entries, wanted);
-  matrixLoaded_ = false;
+  if (changed && matrixLoaded_)
+    multigrid_.updateMatrix(matrix_, flagRows(entries, changed, wanted));
+  else
+    matrixLoaded_ = false;
 }
 
 MultigridSolver::Outcome MultigridSolver::solve(BoxQuadratic &quadratic, Goal goal) {

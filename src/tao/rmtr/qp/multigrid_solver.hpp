@@ -28,7 +28,8 @@ public:
   ~MultigridSolver();
 
   // All are collective, and act on the finest level.
-  void setMatrix(Mat entries);
+  // `changed` has the block rows that differ from the last call's, or is null on every rank.
+  void setMatrix(Mat entries, IS changed);
   Outcome solve(BoxQuadratic &quadratic, Goal goal);
   // Moves along the solution of the same problem on the coarser levels, which finds the active bounds at little cost.
   PetscInt startFromCoarseLevels(BoxQuadratic &quadratic, double radius);

@@ -59,7 +59,8 @@ void TruncatedMultigrid::setMatrix(PetscInt level, const BlockMatrix &matrix) {
   coarseLevelsUsable_ = coarseLevelsUsable_ && level == top_;
   top_ = level;
   matrix_ = matrix;
-  coarseLevelsCurrent_ = false;
+  staleEntries_ = 1;
+  staleRows_.assign(matrix.rows(), 1);
   const BlockRows &own = matrix.own();
   const std::size_t size = matrix.blockSize();
   // A sample is enough to stay within the range of single precision.
@@ -76,8 +77,17 @@ void TruncatedMultigrid::setMatrix(PetscInt level, const BlockMatrix &matrix) {
   stages_[level]->smoother.load(matrix, scale_, mask_, nullptr);
 }
 
+void TruncatedMultigrid::updateMatrix(const BlockMatrix &matrix, const NodeFlags &rows) {
+  if (!stages_[top_]->smoother.fits(matrix)) return setMatrix(top_, matrix);
+  matrix_ = matrix;
+  for (std::size_t node = 0; node < rows.size(); ++node) staleRows_[node] |= rows[node];
+  const auto [stale, all] = sumsOver(matrix.comm(), std::count(staleRows_.begin(), staleRows_.end(), 1), rows.size());
+  staleEntries_ = stale / all;
+  stages_[top_]->smoother.load(matrix, scale_, mask_, &rows);
+}
+
 const BlockMatrix &TruncatedMultigrid::coarsen(PetscInt level, const BlockMatrix &matrix) {
-  coarseLevelsCurrent_ = coarseLevelsUsable_ = false;
+  coarseLevelsUsable_ = false;
   stages_[level]->product->compute(matrix, {});
   return stages_[level]->product->result();
 }
@@ -112,24 +122,25 @@ double TruncatedMultigrid::truncate(Vec free, bool mayLag) {
       }
     if (bits == std::exchange(mask_[node], bits)) continue;
     ++localChanges;
-    changed[node] = 1;
-    if (coarseLevelsCurrent_)
-      for (PetscInt k = own.starts[node]; k < own.starts[node + 1]; ++k) changed[own.columns[k]] = 1;
+    changed[node] = staleRows_[node] = 1;
+    if (staleEntries_ < 1)
+      for (PetscInt k = own.starts[node]; k < own.starts[node + 1]; ++k) staleRows_[own.columns[k]] = 1;
   }
+  constexpr double cheapToUpdate = 0.2;
   const double changes = sumOver(matrix_.comm(), localChanges);
-  lagging_ = mayLag && coarseLevelsUsable_ && !coarseLevelsCurrent_;
-  if (coarseLevelsCurrent_ && changes == 0) return 0;
-  stages_[top_]->smoother.remask(mask_, changed);
-  if (lagging_) return changes;
+  lagging_ = mayLag && coarseLevelsUsable_ && staleEntries_ > cheapToUpdate;
+  if (changes > 0) stages_[top_]->smoother.remask(mask_, changed);
+  if (lagging_ || (coarseLevelsUsable_ && staleEntries_ == 0 && changes == 0)) return changes;
   // A mask on another rank may have changed.
   for (PetscInt node = 0; matrix_.hasRemote() && node < matrix_.rows(); ++node)
-    if (remote.starts[node] < remote.starts[node + 1]) changed[node] = 1;
-  updateBelowTop(coarseLevelsCurrent_ ? &changed : nullptr);
+    if (remote.starts[node] < remote.starts[node + 1]) staleRows_[node] = 1;
+  updateBelowTop();
   return changes;
 }
 
-void TruncatedMultigrid::updateBelowTop(const NodeFlags *changedRows) {
+void TruncatedMultigrid::updateBelowTop() {
   const BlockMatrix *matrix = &matrix_;
+  const NodeFlags *changedRows = coarseLevelsUsable_ && staleEntries_ < 1 ? &staleRows_ : nullptr;
   const NodeFlags none;
   NodeFlags rows;
   for (PetscInt l = top_; l > 0; --l) {
@@ -144,7 +155,9 @@ void TruncatedMultigrid::updateBelowTop(const NodeFlags *changedRows) {
     if (l > 1) stages_[l - 1]->smoother.load(*matrix, scale_, none, changedRows);
   }
   coarseSolver_.setMatrix(*matrix, nullptr);
-  coarseLevelsCurrent_ = coarseLevelsUsable_ = true;
+  coarseLevelsUsable_ = true;
+  staleEntries_ = 0;
+  std::fill(staleRows_.begin(), staleRows_.end(), 0);
 }
 
 void TruncatedMultigrid::solveCoarsest() {

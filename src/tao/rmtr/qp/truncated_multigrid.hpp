@@ -18,6 +18,8 @@ public:
 
   // Makes this level, which is not the coarsest, the top of the cycle.
   void setMatrix(PetscInt level, const BlockMatrix &matrix);
+  // The same for a matrix that differs from the last in the flagged rows alone.
+  void updateMatrix(const BlockMatrix &matrix, const NodeFlags &rows);
   // P^T A P of a level's matrix, with nothing left out. It lasts until a cycle next runs through that level.
   const BlockMatrix &coarsen(PetscInt level, const BlockMatrix &matrix);
 
@@ -40,7 +42,7 @@ private:
   struct Stage;
   void cycle(PetscInt level);
   void solveCoarsest();
-  void updateBelowTop(const NodeFlags *changedRows);
+  void updateBelowTop();
 
   const Hierarchy &hierarchy_;
   CoarseLinearSolver &coarseSolver_;
@@ -48,8 +50,10 @@ private:
   PetscInt top_ = 0;
   BlockMatrix matrix_;
   double scale_ = 1; // brings the largest entry near one
-  bool coarseLevelsCurrent_ = false, coarseLevelsUsable_ = false, lagging_ = false;
+  bool coarseLevelsUsable_ = false, lagging_ = false;
   NodeFlags mask_;
+  NodeFlags staleRows_;     // that have changed since the coarse levels were formed
+  double staleEntries_ = 0; // the share of the rows that did so by their entries, and not by the mask
   std::vector<PetscInt> maskedEntries_;
 
   Owned<Vec> coarseRightHandSide_, coarseSolution_;

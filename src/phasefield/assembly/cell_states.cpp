@@ -1,0 +1,78 @@
+#include "phasefield/assembly/cell_states.hpp"
+
+#include "support/block_matrix.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace phasefield {
+namespace {
+
+// Adds three changes, each relative to the diagonal. The coupling and the damage's reaction follow the strain, measured
+// against the strain at which the material fails. The degradation follows the damage. The split follows the strain's
+// direction, and weighs as much as the degraded and the intact stiffness differ.
+template <int D>
+MULTIVERSIONED void findDrifted(const CellLoop &loop, const double *states, const float *perMove, bool coupled,
+                                double tolerance, std::vector<std::int32_t> &cells) {
+  constexpr int B = D + 1;
+  const std::size_t corners = loop.nodesPerCell;
+  const double perStrain = coupled ? 2 * std::sqrt(loop.law->lengthScale) : 0;
+  for (std::size_t cell = 0; cell < loop.cells; ++cell, states += corners * B) {
+    const std::int32_t *nodes = loop.cellNodes + cell * corners;
+    const double *origin = loop.unknowns + static_cast<std::size_t>(nodes[0]) * B;
+    double squaredMove = 0, squaredSpread = 0, growth = std::abs(origin[D] - states[D]), damage = origin[D];
+    for (std::size_t a = 1; a < corners; ++a) {
+      const double *now = loop.unknowns + static_cast<std::size_t>(nodes[a]) * B, *then = states + a * B;
+      for (int i = 0; i < D; ++i) {
+        const double spread = now[i] - origin[i], move = spread - (then[i] - states[i]);
+        squaredSpread += spread * spread;
+        squaredMove += move * move;
+      }
+      growth += std::abs(now[D] - then[D]);
+      damage += now[D];
+    }
+    const double perCorner = 1.0 / static_cast<double>(corners), intact = 1 - damage * perCorner;
+    const double degradation = intact * intact + loop.law->residualStiffness;
+    const double turn = squaredMove > 0 ? std::sqrt(squaredMove / squaredSpread) : 0;
+    const double room = tolerance - perStrain * perMove[cell] * std::sqrt(squaredMove * perCorner);
+    if (!(perCorner * growth * (2 * intact + perCorner * growth) + (1 - degradation) * turn <= room * degradation))
+      cells.push_back(static_cast<std::int32_t>(cell));
+  }
+}
+
+} // namespace
+
+CellStates::CellStates(const Discretisation &space, const CellLoop &loop) : perMove_(space.cells()) {
+  const std::size_t corners = space.nodesPerCell();
+  resizeLarge(values_, space.cellNodes().size() * space.blockSize());
+  for (std::size_t cell = 0; cell < space.cells(); ++cell) {
+    const std::int32_t *nodes = &space.cellNodes()[cell * corners];
+    double shortest = PETSC_MAX_REAL;
+    for (std::size_t a = 1; a < corners; ++a) {
+      const Point edge = space.position(nodes[a]) - space.position(nodes[0]);
+      shortest = std::min(shortest, inner(edge, edge));
+    }
+    const Material &material = loop.materials[loop.materialOfCell ? loop.materialOfCell[cell] : 0];
+    perMove_[cell] = static_cast<float>(std::sqrt((material.lambda + 2 * material.mu) / material.toughness / shortest));
+  }
+}
+
+std::vector<std::int32_t> CellStates::drifted(const CellLoop &loop, Fields fields, double tolerance) const {
+  std::vector<std::int32_t> cells;
+  const auto find = loop.dimension == 2 ? findDrifted<2> : findDrifted<3>;
+  find(loop, values_.data(), perMove_.data(), fields != Fields::displacement, tolerance, cells);
+  return cells;
+}
+
+void CellStates::record(const CellLoop &loop) {
+  const std::size_t corners = loop.nodesPerCell, size = loop.dimension + 1;
+  withBlockSize(static_cast<int>(size), [&](auto B) {
+    for (std::size_t k = 0; k < loop.cells; ++k) {
+      const std::size_t first = (loop.chosen ? loop.chosen[k] : k) * corners;
+      for (std::size_t corner = first; corner < first + corners; ++corner)
+        for (int i = 0; i < B(); ++i) values_[corner * B() + i] = loop.unknowns[loop.cellNodes[corner] * size + i];
+    }
+  });
+}
+
+} // namespace phasefield

@@ -1,0 +1,24 @@
+// The unknowns at which each cell's part of a Hessian was last assembled, and the cells that have drifted from them.
+#pragma once
+
+#include "phasefield/assembly/kernels.hpp"
+#include "phasefield/mesh/discretisation.hpp"
+
+namespace phasefield {
+
+class CellStates {
+public:
+  CellStates(const Discretisation &space, const CellLoop &loop);
+
+  // The cells whose Hessian may have changed by more than this share of its diagonal.
+  std::vector<std::int32_t> drifted(const CellLoop &loop, Fields fields, double tolerance) const;
+  // Records the loop's unknowns for the cells that it visits.
+  void record(const CellLoop &loop);
+  const double *values() const { return values_.data(); }
+
+private:
+  std::vector<double> values_;
+  std::vector<float> perMove_; // sqrt(stiffness / toughness) over the shortest distance between the cell's nodes
+};
+
+} // namespace phasefield
