@@ -16,6 +16,22 @@
 
 namespace taormtr {
 
+// These take values, because the references of std::min() and its kin keep a loop from being vectorised.
+template <class T>
+ALWAYS_INLINE T smaller(T a, T b) {
+  return b < a ? b : a;
+}
+
+template <class T>
+ALWAYS_INLINE T larger(T a, T b) {
+  return a < b ? b : a;
+}
+
+template <class T>
+ALWAYS_INLINE T clamped(T value, T lower, T upper) {
+  return smaller(larger(value, lower), upper);
+}
+
 // A sweep from a local residual decays into subnormal numbers, which many processors handle very slowly.
 class FlushSubnormals {
 public:

@@ -14,10 +14,22 @@ static constexpr double nearTheMinimum = 0.5, searchRange = 32;
 
 static PetscObjectState stateOf(Mat matrix) { return compat::stateOf(object(matrix)); }
 
+MULTIVERSIONED static double squaredMiss(const Descent &descent, Vec predictedGradient) {
+  const Reader x(descent.x()), g(descent.gradient()), low(descent.lower()), up(descent.upper());
+  const Reader predicted(predictedGradient);
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (PetscInt i = 0; i < x.size(); ++i) {
+    const double miss = BoxQuadratic::freedom(g[i], low[i] - x[i], up[i] - x[i]) * (g[i] - predicted[i]);
+    sum += miss * miss;
+  }
+  return sum;
+}
+
 AcceleratedCycle::AcceleratedCycle(Descent &finest, const Hierarchy &hierarchy, MultigridSettings settings,
                                    const TrustRegionRules &rules, CoarseLinearSolver &coarseSolver, Program program)
     : descent_(finest), program_(program), level_(hierarchy.finest()), settings_(settings), rules_(rules),
-      solver_(hierarchy, coarseSolver, settings), quadratic_(finest.x()), free_(duplicate(finest.x())) {}
+      solver_(hierarchy, coarseSolver, settings), quadratic_(finest.x()) {}
 
 void AcceleratedCycle::restart() {
   // In a sequence of close problems, the last Hessian is worth a try, unless the program has touched it since.
@@ -46,12 +58,7 @@ double AcceleratedCycle::searchAlongStep(double &length, int tries) {
 
 // How far the model missed the gradient at the new iterate, on the unknowns that are free there.
 double AcceleratedCycle::modelError() const {
-  const Reader x(descent_.x()), g(descent_.gradient()), low(descent_.lower()), up(descent_.upper());
-  const Reader predicted(quadratic_.gradient());
-  double sum = 0;
-  for (PetscInt i = 0; i < x.size(); ++i)
-    if (!BoxQuadratic::binds(x[i], g[i], low[i], up[i])) sum += (g[i] - predicted[i]) * (g[i] - predicted[i]);
-  return std::sqrt(sumOver(quadratic_.comm(), sum));
+  return std::sqrt(sumOver(quadratic_.comm(), squaredMiss(descent_, quadratic_.gradient())));
 }
 
 void AcceleratedCycle::updateRadius(double ratio, double length, double size, bool stale) {
@@ -69,7 +76,8 @@ void AcceleratedCycle::updateRadius(double ratio, double length, double size, bo
 
 void AcceleratedCycle::solveLocally(const StepMonitor &monitor) {
   PetscBool found = PETSC_FALSE;
-  Vec correction = free_;
+  if (!correction_) correction_ = duplicate(descent_.x());
+  Vec correction = correction_;
   TRY(program_.localSolve.function(program_.tao, descent_.x(), quadratic_.step(), correction, &found,
                                    program_.localSolve.context));
   if (!found) return;
@@ -104,7 +112,7 @@ PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
   const bool stale = prepareHessian() == Accuracy::stale;
   quadratic_.confine(descent_.x(), descent_.lower(), descent_.upper(), descent_.radius);
   quadratic_.start(hessian_, descent_.gradient());
-  const double gradientNorm = quadratic_.markFree(free_);
+  const double gradientNorm = quadratic_.freeGradientNorm();
   const double enough = std::max(forcing_ * gradientNorm, std::min(0.5 * tolerance, loosestForcing * gradientNorm));
   if (startFromCoarseLevels_) solver_.startFromCoarseLevels(quadratic_, descent_.radius);
   const MultigridSolver::Outcome outcome = solver_.solve(quadratic_, {enough, descent_.radius});

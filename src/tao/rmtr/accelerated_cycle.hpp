@@ -38,7 +38,7 @@ private:
   const TrustRegionRules &rules_;
   MultigridSolver solver_;
   BoxQuadratic quadratic_;
-  Owned<Vec> free_;
+  Owned<Vec> correction_;
   Hessian hessian_;
   Owned<Mat> heldHessian_;
   PetscObjectState heldState_ = 0;

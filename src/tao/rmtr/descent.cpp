@@ -9,6 +9,39 @@ namespace taormtr {
 static constexpr double epsilon = std::numeric_limits<double>::epsilon();
 static constexpr double undefined = -std::numeric_limits<double>::infinity();
 
+MULTIVERSIONED static double squaredCriticality(const Reader &x, const Reader &g, const Reader &lower,
+                                                const Reader &upper) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (PetscInt i = 0; i < x.size(); ++i) {
+    const double step = clamped(-g[i], lower[i] - x[i], upper[i] - x[i]);
+    sum += step * step + 0 * g[i]; // the second term keeps a bound from hiding an infinite gradient
+  }
+  return sum;
+}
+
+// Lands exactly on a bound that the move reaches.
+MULTIVERSIONED static void moveWithin(const Reader &x, const Reader &step, double length, const Reader &lower,
+                                      const Reader &upper, double *result) {
+#pragma omp simd
+  for (PetscInt i = 0; i < x.size(); ++i) {
+    const double at = x[i], low = lower[i], up = upper[i], move = length * step[i];
+    const double inside = clamped(at + move, low, up), notBelow = move >= up - at ? up : inside;
+    result[i] = move <= low - at ? low : notBelow;
+  }
+}
+
+MULTIVERSIONED static std::array<double, 2> slopesBetween(const Reader &from, const Reader &to,
+                                                          const Reader &fromGradient, const Reader &toGradient) {
+  double atStart = 0, atEnd = 0;
+#pragma omp simd reduction(+ : atStart, atEnd)
+  for (PetscInt i = 0; i < from.size(); ++i) {
+    atStart += fromGradient[i] * (to[i] - from[i]);
+    atEnd += toGradient[i] * (to[i] - from[i]);
+  }
+  return {atStart, atEnd};
+}
+
 Descent::Descent(Objective &objective, Vec x, Vec gradient)
     : objective_(objective), x_(share(x)), gradient_(share(gradient)), lower_(duplicate(x)), upper_(duplicate(x)),
       trial_(duplicate(x)), trialGradient_(duplicate(x)) {}
@@ -22,13 +55,7 @@ bool Descent::begin() {
 }
 
 void Descent::measureCriticality() {
-  const Reader x(x_), g(gradient_), low(lower_), up(upper_);
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (PetscInt i = 0; i < x.size(); ++i) {
-    const double step = std::min(std::max(-g[i], low[i] - x[i]), up[i] - x[i]);
-    sum += step * step + 0 * g[i]; // the second term keeps a bound from hiding an infinite gradient
-  }
+  const double sum = squaredCriticality(Reader(x_), Reader(gradient_), Reader(lower_), Reader(upper_));
   criticality_ = std::sqrt(sumOver(commOf(x_.get()), sum));
 }
 
@@ -77,24 +104,9 @@ double Descent::integrateSlope(double startSlope, double endSlope, double predic
 }
 
 double Descent::tryStep(Vec step, double length, double predictedReduction) {
-  {
-    const Reader x(x_), s(step), low(lower_), up(upper_);
-    const Writer trial(trial_);
-    for (PetscInt i = 0; i < x.size(); ++i) {
-      const double move = length * s[i];
-      trial[i] = move <= low[i] - x[i] ? low[i] : move >= up[i] - x[i] ? up[i] : std::clamp(x[i] + move, low[i], up[i]);
-    }
-  }
+  moveWithin(Reader(x_), Reader(step), length, Reader(lower_), Reader(upper_), Writer(trial_).data());
   trialValue_ = objective_.evaluate(trial_, trialGradient_);
-  double atStart = 0, atEnd = 0;
-  {
-    const Reader x(x_), trial(trial_), g(gradient_), trialG(trialGradient_);
-#pragma omp simd reduction(+ : atStart, atEnd)
-    for (PetscInt i = 0; i < x.size(); ++i) {
-      atStart += g[i] * (trial[i] - x[i]);
-      atEnd += trialG[i] * (trial[i] - x[i]);
-    }
-  }
+  const auto [atStart, atEnd] = slopesBetween(Reader(x_), Reader(trial_), Reader(gradient_), Reader(trialGradient_));
   const auto [startSlope, endSlope] = sumsOver(commOf(x_.get()), atStart, atEnd);
   if (!std::isfinite(trialValue_) || !std::isfinite(endSlope)) return undefined;
   if (!objective_.hasValue()) {

@@ -5,17 +5,38 @@
 
 namespace taormtr {
 
+namespace {
+
+MULTIVERSIONED void setBox(const Reader &x, const Reader &lower, const Reader &upper, double radius, double *stepLower,
+                           double *stepUpper) {
+#pragma omp simd
+  for (PetscInt i = 0; i < x.size(); ++i) {
+    stepLower[i] = larger(lower[i] - x[i], -radius);
+    stepUpper[i] = smaller(upper[i] - x[i], radius);
+  }
+}
+
+template <bool Mark>
+MULTIVERSIONED double freeSquares(const BoxQuadratic &quadratic, double *free) {
+  const Reader s(quadratic.step()), g(quadratic.gradient()), low(quadratic.lower()), up(quadratic.upper());
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (PetscInt i = 0; i < s.size(); ++i) {
+    const double freedom = BoxQuadratic::freedom(g[i], low[i] - s[i], up[i] - s[i]);
+    if (Mark) free[i] = freedom;
+    sum += freedom * g[i] * g[i];
+  }
+  return sum;
+}
+
+} // namespace
+
 BoxQuadratic::BoxQuadratic(Vec like)
     : comm_(commOf(like)), lower_(duplicate(like)), upper_(duplicate(like)), step_(duplicate(like)),
-      gradient_(duplicate(like)), move_(duplicate(like)), moveProduct_(duplicate(like)) {}
+      gradient_(duplicate(like)) {}
 
 void BoxQuadratic::confine(Vec x, Vec lower, Vec upper, double radius) {
-  const Reader at(x), low(lower), up(upper);
-  const Writer stepLow(lower_), stepUp(upper_);
-  for (PetscInt i = 0; i < at.size(); ++i) {
-    stepLow[i] = std::max(low[i] - at[i], -radius);
-    stepUp[i] = std::min(up[i] - at[i], radius);
-  }
+  setBox(Reader(x), Reader(lower), Reader(upper), radius, Writer(lower_).data(), Writer(upper_).data());
 }
 
 void BoxQuadratic::start(Hessian hessian, Vec gradient) {
@@ -25,61 +46,49 @@ void BoxQuadratic::start(Hessian hessian, Vec gradient) {
   TRY(VecCopy(gradient, gradient_));
 }
 
+double BoxQuadratic::freeGradientNorm() const { return std::sqrt(sumOver(comm_, freeSquares<false>(*this, nullptr))); }
+
 double BoxQuadratic::markFree(Vec free) const {
-  const Reader s(step_), g(gradient_), low(lower_), up(upper_);
-  const Writer out(free);
-  double sum = 0;
-  for (PetscInt i = 0; i < s.size(); ++i) {
-    out[i] = binds(s[i], g[i], low[i], up[i]) ? 0 : 1;
-    sum += out[i] * g[i] * g[i];
-  }
-  return std::sqrt(sumOver(comm_, sum));
+  return std::sqrt(sumOver(comm_, freeSquares<true>(*this, Writer(free).data())));
 }
 
 BoxQuadratic::Move BoxQuadratic::search(Vec direction, double length, Vec product) {
-  constexpr int tries = 30;
-  constexpr double sufficientShare = 0.01;
-  for (int attempt = 0; attempt < tries; ++attempt) {
+  for (Owned<Vec> *work : {&move_, &moveProduct_})
+    if (!*work) *work = duplicate(step_);
+  const auto pointAt = [&](double trialLength) {
     double localSlope = 0, localClipped = 0;
     {
       const Reader s(step_), g(gradient_), low(lower_), up(upper_), d(direction);
       const Writer move(move_);
 #pragma omp simd reduction(+ : localSlope, localClipped)
       for (PetscInt i = 0; i < s.size(); ++i) {
-        const double wanted = length * d[i], below = low[i] - s[i], above = up[i] - s[i];
-        const double allowed = wanted < below ? below : wanted > above ? above : wanted;
+        const double wanted = trialLength * d[i], allowed = clamped(wanted, low[i] - s[i], up[i] - s[i]);
         move[i] = allowed;
         localClipped += allowed != wanted ? 1.0 : 0.0;
         localSlope += g[i] * allowed;
       }
     }
     const auto [slope, clipped] = sumsOver(comm_, localSlope, localClipped);
-    if (!std::isfinite(slope) || (slope >= 0 && clipped == 0)) break;
-    if (slope >= 0) {
-      length *= 0.25;
-      continue;
-    }
-    const bool known = product && clipped == 0;
-    if (!known) TRY(MatMult(hessian_.action, move_, moveProduct_));
-    const double scale = known ? length : 1;
-    const double curvature = scale * dot(move_, known ? product : moveProduct_.get());
-    if (!std::isfinite(curvature)) break;
-    if (slope + curvature / 2 > sufficientShare * slope) {
-      length *= std::clamp(-slope / curvature, clipped > 0 ? 0.25 : 0.0, 0.5);
-      continue;
-    }
-    const Reader low(lower_), up(upper_), move(move_), change(known ? product : moveProduct_.get());
-    const Writer s(step_), g(gradient_);
+    if (!(slope < 0)) return PathPoint{trialLength, slope, 0, clipped > 0};
+    if (product && clipped == 0) return PathPoint{trialLength, slope, trialLength * dot(move_, product), false};
+    TRY(MatMult(hessian_.action, move_, moveProduct_));
+    return PathPoint{trialLength, slope, dot(move_, moveProduct_), clipped > 0};
+  };
+  const std::optional<PathPoint> point = backtrack(length, pointAt);
+  if (!point) return Move::none;
+
+  const bool known = product && !point->clipped;
+  const double scale = known ? point->length : 1;
+  const Reader low(lower_), up(upper_), move(move_), change(known ? product : moveProduct_.get());
+  const Writer s(step_), g(gradient_);
 #pragma omp simd
-    for (PetscInt i = 0; i < s.size(); ++i) {
-      // Lands exactly on a bound, which the sum would miss by a rounding error.
-      s[i] = move[i] <= low[i] - s[i] ? low[i] : move[i] >= up[i] - s[i] ? up[i] : s[i] + move[i];
-      g[i] += scale * change[i];
-    }
-    reduction_ -= slope + curvature / 2;
-    return clipped > 0 || attempt > 0 ? Move::bent : Move::straight;
+  for (PetscInt i = 0; i < s.size(); ++i) {
+    // Lands exactly on a bound, which the sum would miss by a rounding error.
+    s[i] = move[i] <= low[i] - s[i] ? low[i] : move[i] >= up[i] - s[i] ? up[i] : s[i] + move[i];
+    g[i] += scale * change[i];
   }
-  return Move::none;
+  reduction_ += point->reduction();
+  return point->clipped || point->length < length ? Move::bent : Move::straight;
 }
 
 double BoxQuadratic::lengthAcross(Vec direction) const {

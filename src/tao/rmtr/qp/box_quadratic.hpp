@@ -2,6 +2,8 @@
 #pragma once
 
 #include "support/parallel.hpp"
+#include "support/simd.hpp"
+#include "tao/rmtr/qp/projected_search.hpp"
 
 #include <petscmat.h>
 
@@ -31,12 +33,18 @@ public:
   Vec gradient() const { return gradient_; }
   // -q(s)
   double reduction() const { return reduction_; }
+  // For a solver that has moved the step and the gradient itself.
+  void addReduction(double reduction) { reduction_ += reduction; }
 
-  // Whether the bounds keep an unknown from moving downhill.
-  static bool binds(double step, double gradient, double lower, double upper) {
-    return (step <= lower && (gradient > 0 || step >= upper)) || (step >= upper && gradient < 0);
+  // 0 if the bounds keep an unknown from moving downhill, and 1 otherwise. `below` and `above` lead to the bounds.
+  template <class T>
+  static ALWAYS_INLINE T freedom(T gradient, T below, T above) {
+    const T notDown = gradient < 0 ? above : above - below, room = gradient > 0 ? -below : notDown;
+    return room > 0 ? T{1} : T{0};
   }
-  // Collective. Sets `free` to 0 where a bound binds and to 1 elsewhere. Returns the norm of the free gradient.
+  // Collective. The norm of the gradient where no bound binds.
+  double freeGradientNorm() const;
+  // Collective. The same, and sets `free` to each unknown's freedom.
   double markFree(Vec free) const;
 
   enum class Move { none, straight, bent };

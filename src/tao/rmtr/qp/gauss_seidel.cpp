@@ -52,23 +52,22 @@ ALWAYS_INLINE Node<B> solveNode(const Storage &a, PetscInt node, Node<B> b) {
   return combineColumns<B>(&a.inverse[static_cast<std::size_t>(node) * B * width], width, b);
 }
 
-// One pass of point relaxation within a node, from `value`.
+// One pass of point relaxation within a node, from zero.
 template <int B>
-ALWAYS_INLINE Node<B> relaxNode(const Storage &a, PetscInt node, Node<B> b, Node<B> value, const float *lower,
+ALWAYS_INLINE Node<B> relaxNode(const Storage &a, PetscInt node, Node<B> b, const float *lower,
                                 const float *upper) {
   constexpr int width = paddedSize(B);
   const float *block = &a.diagonal[static_cast<std::size_t>(node) * B * width];
   const std::size_t first = static_cast<std::size_t>(node) * width;
-  // Holds b less the off-diagonal part times the value, so that each pivot waits for only the one before it.
+  Node<B> value{};
   float reciprocal[B], rest[B];
   for (int r = 0; r < B; ++r) {
     const float pivot = block[r * width + r];
     reciprocal[r] = pivot > 0 ? 1 / pivot : 0;
     rest[r] = b[r];
-    for (int c = r + 1; c < B; ++c) rest[r] -= block[c * width + r] * value[c];
   }
   for (int r = 0; r < B; ++r) {
-    const float next = value[r] = std::min(std::max(rest[r] * reciprocal[r], lower[first + r]), upper[first + r]);
+    const float next = value[r] = clamped(rest[r] * reciprocal[r], lower[first + r], upper[first + r]);
     for (int later = r + 1; later < B; ++later) rest[later] -= block[r * width + later] * next;
   }
   return value;
@@ -85,21 +84,27 @@ MULTIVERSIONED void sweepForward(const Storage &a, const float *b, float *x, flo
 }
 
 template <int B>
-MULTIVERSIONED void sweepForwardProjected(const Storage &a, const float *b, const float *lower, const float *upper,
-                                          float *x) {
-  for (PetscInt node = 0; node < a.nodes; ++node)
-    storeNode<B>(x, node,
-                 relaxNode<B>(a, node, loadNode<B>(b, node) - lowerProduct<B>(a, node, x), Node<B>{}, lower, upper));
+MULTIVERSIONED void sweepProjected(const Storage &a, const float *b, const float *lower, const float *upper, float *x,
+                                   float *residual) {
+  constexpr int width = paddedSize(B);
+  for (PetscInt node = 0; node < a.nodes; ++node) {
+    const Node<B> rest = loadNode<B>(b, node) - lowerProduct<B>(a, node, x);
+    const Node<B> value = relaxNode<B>(a, node, rest, lower, upper);
+    const Node<B> own = combineColumns<B>(&a.diagonal[static_cast<std::size_t>(node) * B * width], width, value);
+    storeNode<B>(x, node, value);
+    storeNode<B>(residual, node, rest - own + loadNode<B>(a.raise.data(), node) * value);
+    subtractUpper<B>(a, node, value, residual);
+  }
 }
 
-// `rest` starts as the right-hand side. The sweep is projected if there are bounds.
-template <int B, bool Projected>
-MULTIVERSIONED void sweepBackward(const Storage &a, float *rest, const float *lower, const float *upper, float *x) {
+// `rest` starts as the right-hand side.
+template <int B>
+MULTIVERSIONED void sweepBackward(const Storage &a, float *rest, float *x) {
   for (PetscInt node = a.nodes - 1; node >= 0; --node) {
     const Node<B> old = loadNode<B>(x, node);
     const Node<B> b =
         loadNode<B>(rest, node) + (loadNode<B>(a.raise.data(), node) * old - lowerProduct<B, -1>(a, node, x));
-    const Node<B> value = Projected ? relaxNode<B>(a, node, b, old, lower, upper) : solveNode<B>(a, node, b);
+    const Node<B> value = solveNode<B>(a, node, b);
     storeNode<B>(x, node, value);
     subtractUpper<B>(a, node, value, rest);
   }
@@ -324,14 +329,12 @@ void GaussSeidel::forward(const float *b, float *x, float *residual) {
 void GaussSeidel::backward(const float *b, float *x, float *work) {
   std::copy_n(b, storage_.raise.size(), work);
   subtractBorder(x, work);
-  withBlockSize(blockSize_, [&](auto size) { sweepBackward<size(), false>(storage_, work, nullptr, nullptr, x); });
+  withBlockSize(blockSize_, [&](auto size) { sweepBackward<size()>(storage_, work, x); });
 }
 
-void GaussSeidel::projected(const float *b, const float *lower, const float *upper, float *x, float *work) {
-  withBlockSize(blockSize_, [&](auto size) { sweepForwardProjected<size()>(storage_, b, lower, upper, x); });
-  std::copy_n(b, storage_.raise.size(), work);
-  subtractBorder(x, work);
-  withBlockSize(blockSize_, [&](auto size) { sweepBackward<size(), true>(storage_, work, lower, upper, x); });
+void GaussSeidel::projected(const float *b, const float *lower, const float *upper, float *x, float *residual) {
+  withBlockSize(blockSize_, [&](auto size) { sweepProjected<size()>(storage_, b, lower, upper, x, residual); });
+  subtractBorder(x, residual);
 }
 
 } // namespace taormtr

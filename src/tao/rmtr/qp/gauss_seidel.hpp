@@ -43,8 +43,8 @@ public:
   void forward(const float *b, float *x, float *residual);
   // Collective. The adjoint of the forward sweep, from any x that is zero where it is masked.
   void backward(const float *b, float *x, float *work);
-  // Collective. A forward and a backward sweep from x = 0 that keep x within bounds. They ignore the mask.
-  void projected(const float *b, const float *lower, const float *upper, float *x, float *work);
+  // Collective. The forward sweep, point by point and within bounds. It ignores the mask.
+  void projected(const float *b, const float *lower, const float *upper, float *x, float *residual);
 
 private:
   void analyse(const BlockMatrix &matrix);

@@ -25,23 +25,10 @@ static NodeFlags flagRows(Mat matrix, IS blockRows, int nodeSize) {
   return flags;
 }
 
-struct MultigridSolver::Workspace {
-  explicit Workspace(Vec like) : free(duplicate(like)), direction(duplicate(like)), product(duplicate(like)) {}
-
-  Owned<Vec> free, direction, product;
-};
-
 MultigridSolver::MultigridSolver(const Hierarchy &hierarchy, CoarseLinearSolver &coarseSolver,
                                  MultigridSettings settings)
     : hierarchy_(hierarchy), coarseSolver_(coarseSolver), settings_(settings), multigrid_(hierarchy, coarseSolver),
-      directions_(multigrid_, settings.maxKrylovSteps), workspaces_(hierarchy.size()) {}
-
-MultigridSolver::~MultigridSolver() = default;
-
-MultigridSolver::Workspace &MultigridSolver::workspace(PetscInt level) {
-  if (!workspaces_[level]) workspaces_[level] = std::make_unique<Workspace>(hierarchy_.createVector(level));
-  return *workspaces_[level];
-}
+      single_(multigrid_), directions_(multigrid_, settings.maxKrylovSteps) {}
 
 void MultigridSolver::setMatrix(Mat entries, IS changed) {
   const int wanted = hierarchy_.blockSize(), stored = BlockMatrix::storedBlockSize(entries);
@@ -54,37 +41,42 @@ void MultigridSolver::setMatrix(Mat entries, IS changed) {
 
 MultigridSolver::Outcome MultigridSolver::solve(BoxQuadratic &quadratic, Goal goal) {
   if (!std::exchange(matrixLoaded_, true)) multigrid_.setMatrix(hierarchy_.finest(), matrix_);
-  return solveOn(hierarchy_.finest(), quadratic, goal);
+  return solveOnTop(quadratic, goal);
 }
 
-MultigridSolver::Outcome MultigridSolver::solveOn(PetscInt level, BoxQuadratic &quadratic, Goal goal) {
-  Workspace &work = workspace(level);
-  Outcome outcome;
+MultigridSolver::Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Goal goal) {
   // In V-cycles. A scalar product is so cheap that it is never worth saving.
   const PetscInt costOfCoarseLevels = hierarchy_.blockSize() > 1 ? 4 : 0;
-  double gradientNorm = quadratic.markFree(work.free);
+  Outcome outcome;
+  double gradientNorm = quadratic.freeGradientNorm();
+  bool loaded = false;
   for (PetscInt round = 0; round < settings_.maxRounds && gradientNorm > 0; ++round) {
-    const double before = quadratic.reduction();
-    directions_.sweep(quadratic, gradientNorm, work.direction, work.product);
-    quadratic.search(work.direction, 1, work.product);
-    gradientNorm = quadratic.markFree(work.free);
-    if (gradientNorm > 0) {
-      outcome.unsettled = multigrid_.truncate(work.free, round == 0 && wastedCycles_ < costOfCoarseLevels);
-      const SearchDirections::Newton newton =
-          directions_.newton(quadratic, work.free, gradientNorm, goal, work.direction, work.product);
+    if (!std::exchange(loaded, true)) single_.load(quadratic, gradientNorm);
+    const double before = single_.reduction();
+    directions_.sweep(single_);
+    if (single_.gradientNorm() > 0) {
+      outcome.unsettled = multigrid_.truncate(single_.arrays().free, round == 0 && wastedCycles_ < costOfCoarseLevels);
+      const SearchDirections::Newton newton = directions_.newton(single_, goal);
       outcome.cycles += newton.cycles;
       if (!multigrid_.lagging()) freshCycles_ = newton.cycles;
       wastedCycles_ =
           multigrid_.lagging() ? wastedCycles_ + 1 + std::max<PetscInt>(0, newton.cycles - freshCycles_) : 0;
       outcome.negativeCurvature = newton.negativeCurvature;
       outcome.cutShort = newton.negativeCurvature || newton.reachedRadius;
-      if (newton.length > 0) quadratic.search(work.direction, newton.length, work.product);
     }
+    gradientNorm = single_.gradientNorm();
     // The sweeps skip unknowns that have no curvature, and single precision can overflow.
-    if (!(quadratic.reduction() > before)) ProjectedCG(work.free, 1, 0).solve(quadratic);
-    gradientNorm = quadratic.markFree(work.free);
-    if (gradientNorm <= goal.gradientNorm || outcome.cutShort || !(quadratic.reduction() > before)) break;
+    if (!(single_.reduction() > before)) {
+      single_.store(quadratic);
+      loaded = false;
+      const double stuck = quadratic.reduction();
+      ProjectedCG(quadratic.step(), 1, 0).solve(quadratic);
+      gradientNorm = quadratic.freeGradientNorm();
+      if (!(quadratic.reduction() > stuck)) break;
+    }
+    if (gradientNorm <= goal.gradientNorm || outcome.cutShort) break;
   }
+  if (loaded) single_.store(quadratic);
   outcome.reachedGoal = gradientNorm <= goal.gradientNorm;
   return outcome;
 }
@@ -104,10 +96,9 @@ PetscInt MultigridSolver::nest(PetscInt level, BoxQuadratic &quadratic, const Bl
   else {
     cycles = nest(level - 1, coarse, coarseMatrix, radius);
     multigrid_.setMatrix(level - 1, coarseMatrix);
-    const double start = coarse.markFree(workspace(level - 1).free);
-    solveOn(level - 1, coarse, {coarseTolerance * start, radius});
+    solveOnTop(coarse, {coarseTolerance * coarse.freeGradientNorm(), radius});
   }
-  Vec direction = workspace(level).direction;
+  const Owned<Vec> direction = duplicate(quadratic.step());
   TRY(MatMult(interpolation, coarse.step(), direction));
   quadratic.search(direction, 1, nullptr);
   return cycles;

@@ -25,7 +25,7 @@ public:
   };
 
   MultigridSolver(const Hierarchy &hierarchy, CoarseLinearSolver &coarseSolver, MultigridSettings settings);
-  ~MultigridSolver();
+  
 
   // All are collective, and act on the finest level.
   // `changed` has the block rows that differ from the last call's, or is null on every rank.
@@ -35,22 +35,21 @@ public:
   PetscInt startFromCoarseLevels(BoxQuadratic &quadratic, double radius);
 
 private:
-  struct Workspace;
-  Workspace &workspace(PetscInt level);
-  Outcome solveOn(PetscInt level, BoxQuadratic &quadratic, Goal goal);
+  Outcome solveOnTop(BoxQuadratic &quadratic, Goal goal);
   PetscInt nest(PetscInt level, BoxQuadratic &quadratic, const BlockMatrix &matrix, double radius);
 
   const Hierarchy &hierarchy_;
   CoarseLinearSolver &coarseSolver_;
   MultigridSettings settings_;
   TruncatedMultigrid multigrid_;
+  SingleQuadratic single_;
   SearchDirections directions_;
   ScalarCopy scalarCopy_;
   BlockMatrix matrix_;
   bool matrixLoaded_ = false;
   PetscInt freshCycles_ = 0;  // that CG took when the coarse levels were new
   PetscInt wastedCycles_ = 0; // beyond those since then, and one for each solve
-  std::vector<std::unique_ptr<Workspace>> workspaces_;
+  
 };
 
 } // namespace taormtr

@@ -1,8 +1,7 @@
-// The two directions of the accelerated cycle, found in single precision. Each comes with its product with the Hessian.
+// The two moves of the accelerated cycle. Each finds a direction and searches along it.
 #pragma once
 
-#include "tao/rmtr/qp/box_quadratic.hpp"
-#include "tao/rmtr/qp/truncated_multigrid.hpp"
+#include "tao/rmtr/qp/single_quadratic.hpp"
 
 namespace taormtr {
 
@@ -14,7 +13,6 @@ public:
     double radius;
   };
   struct Newton {
-    double length = 0; // to try along the direction; zero if there is none
     PetscInt cycles = 0;
     bool negativeCurvature = false, reachedRadius = false;
   };
@@ -22,24 +20,21 @@ public:
   SearchDirections(TruncatedMultigrid &multigrid, PetscInt maxKrylovSteps)
       : multigrid_(multigrid), maxKrylovSteps_(maxKrylovSteps) {}
 
-  // A symmetric projected Gauss-Seidel sweep from the quadratic's current step.
-  void sweep(const BoxQuadratic &quadratic, double gradientNorm, Vec direction, Vec product);
+  // A projected Gauss-Seidel sweep.
+  void sweep(SingleQuadratic &quadratic);
   // Conjugate gradients on the free unknowns, for which the multigrid must be truncated. They ignore the bounds, but
   // stop early once they are clearly on the wrong face.
-  Newton newton(const BoxQuadratic &quadratic, Vec free, double gradientNorm, Goal goal, Vec direction, Vec product);
+  Newton newton(SingleQuadratic &quadratic, Goal goal);
 
-  struct Arrays {
-    std::vector<float> lower, upper, free, search, searchProduct, product;
-    std::vector<double> direction; // whose rounding would otherwise show in the residual, times the condition number
+  struct Krylov {
+    std::vector<float> search, product;
+    std::vector<double> direction;
   };
 
 private:
-  void load(const BoxQuadratic &quadratic, double gradientNorm);
-  void multiplySearch(const Hessian &hessian, Vec in, Vec out);
-
   TruncatedMultigrid &multigrid_;
   PetscInt maxKrylovSteps_;
-  Arrays arrays_;
+  Krylov krylov_;
 };
 
 } // namespace taormtr

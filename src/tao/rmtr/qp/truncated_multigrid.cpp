@@ -20,6 +20,17 @@ MULTIVERSIONED void transfer(const SparseRows &pattern, const float *weights, co
   }
 }
 
+MULTIVERSIONED void multiplyBy(const std::vector<float> &factors, float *values) {
+#pragma omp simd
+  for (std::size_t i = 0; i < factors.size(); ++i) values[i] *= factors[i];
+}
+
+std::size_t nextDifference(const float *a, const float *b, std::size_t from, std::size_t end) {
+  constexpr std::size_t stride = 64;
+  while (from + stride <= end && std::memcmp(a + from, b + from, stride * sizeof(float)) == 0) from += stride;
+  return std::mismatch(a + from, a + end, b + from).first - a;
+}
+
 } // namespace
 
 struct TruncatedMultigrid::Stage {
@@ -55,7 +66,12 @@ TruncatedMultigrid::TruncatedMultigrid(const Hierarchy &hierarchy, CoarseLinearS
 TruncatedMultigrid::~TruncatedMultigrid() = default;
 
 void TruncatedMultigrid::setMatrix(PetscInt level, const BlockMatrix &matrix) {
-  if (level != top_) mask_.assign(matrix.rows(), 0);
+  if (level != top_) {
+    const int size = matrix.blockSize();
+    mask_.assign(matrix.rows(), 0);
+    free_.assign(stages_[level]->x.size(), 0);
+    forUnknowns(size, size * matrix.rows(), [&](PetscInt, PetscInt padded) { free_[padded] = 1; });
+  }
   coarseLevelsUsable_ = coarseLevelsUsable_ && level == top_;
   top_ = level;
   matrix_ = matrix;
@@ -95,10 +111,10 @@ const BlockMatrix &TruncatedMultigrid::coarsen(PetscInt level, const BlockMatrix
 std::vector<float> &TruncatedMultigrid::rightHandSide() { return stages_[top_]->b; }
 const std::vector<float> &TruncatedMultigrid::solution() const { return stages_[top_]->x; }
 
-void TruncatedMultigrid::relax(const float *lower, const float *upper) {
+void TruncatedMultigrid::relax(const float *b, const float *lower, const float *upper) {
   const LoggedScope scope(events::smooth);
   Stage &top = *stages_[top_];
-  top.smoother.projected(top.b.data(), lower, upper, top.x.data(), top.work.data());
+  top.smoother.projected(b, lower, upper, top.x.data(), top.b.data());
 }
 
 void TruncatedMultigrid::multiply(const float *x, float *y) {
@@ -106,21 +122,16 @@ void TruncatedMultigrid::multiply(const float *x, float *y) {
   stages_[top_]->smoother.multiply(x, y);
 }
 
-double TruncatedMultigrid::truncate(Vec free, bool mayLag) {
-  const int size = matrix_.blockSize();
-  const Reader isFree(free);
+double TruncatedMultigrid::truncate(const std::vector<float> &free, bool mayLag) {
+  const std::size_t size = matrix_.blockSize(), width = paddedSize(matrix_.blockSize()), end = matrix_.rows() * width;
   const BlockRows &own = matrix_.own(), &remote = matrix_.remote();
   NodeFlags changed(mask_.size(), 0);
   double localChanges = 0;
-  maskedEntries_.clear();
-  for (PetscInt node = 0; node < matrix_.rows(); ++node) {
-    std::uint8_t bits = 0;
-    for (int c = 0; c < size; ++c)
-      if (isFree[node * size + c] == 0) {
-        bits |= 1U << c;
-        maskedEntries_.push_back(node * paddedSize(size) + c);
-      }
-    if (bits == std::exchange(mask_[node], bits)) continue;
+  for (std::size_t i = 0; (i = nextDifference(free.data(), free_.data(), i, end)) < end;) {
+    const std::size_t node = i / width;
+    mask_[node] = 0;
+    for (std::size_t c = 0; c < size; ++c) mask_[node] |= (free[node * width + c] == 0 ? 1U : 0U) << c;
+    for (; i < (node + 1) * width; ++i) free_[i] = free[i];
     ++localChanges;
     changed[node] = staleRows_[node] = 1;
     if (staleEntries_ < 1)
@@ -179,8 +190,7 @@ void TruncatedMultigrid::cycle(PetscInt level) {
   const int size = matrix_.blockSize();
   const std::size_t owned = static_cast<std::size_t>(prolongation.coarseNodes().owned()) * paddedSize(size);
   const auto clearMasked = [&](std::vector<float> &values) {
-    if (level == top_)
-      for (const PetscInt entry : maskedEntries_) values[entry] = 0;
+    if (level == top_) multiplyBy(free_, values.data());
   };
 
   fine.smoother.forward(fine.b.data(), fine.x.data(), fine.work.data());

@@ -23,9 +23,9 @@ public:
   // P^T A P of a level's matrix, with nothing left out. It lasts until a cycle next runs through that level.
   const BlockMatrix &coarsen(PetscInt level, const BlockMatrix &matrix);
 
-  // Leaves out the unknowns where `free` is zero. Returns how many nodes differ from the last call's.
+  // Leaves out the unknowns where the padded array `free` is zero. Returns how many nodes differ from the last call's.
   // With `mayLag`, the coarse levels of an earlier matrix may stay as they are.
-  double truncate(Vec free, bool mayLag);
+  double truncate(const std::vector<float> &free, bool mayLag);
   bool lagging() const { return lagging_; }
 
   // The rest works on padded arrays of the top level, and on its matrix times scale().
@@ -33,8 +33,9 @@ public:
   int blockSize() const { return matrix_.blockSize(); }
   std::vector<float> &rightHandSide();
   const std::vector<float> &solution() const;
-  // Both set the solution: by a symmetric projected Gauss-Seidel sweep, and by the V-cycle.
-  void relax(const float *lower, const float *upper);
+  // Sets the solution by a projected Gauss-Seidel sweep on b, and leaves what remains of b as the right-hand side.
+  void relax(const float *b, const float *lower, const float *upper);
+  // Sets the solution by the V-cycle.
   void apply();
   void multiply(const float *x, float *y);
 
@@ -54,7 +55,7 @@ private:
   NodeFlags mask_;
   NodeFlags staleRows_;     // that have changed since the coarse levels were formed
   double staleEntries_ = 0; // the share of the rows that did so by their entries, and not by the mask
-  std::vector<PetscInt> maskedEntries_;
+  std::vector<float> free_; // the same as a padded array of factors
 
   Owned<Vec> coarseRightHandSide_, coarseSolution_;
 };
