@@ -77,7 +77,7 @@ struct Settings {
   CoarseLengthScale coarseLengthScale = CoarseLengthScale::mesh;
   bool scaleDisplacement = true;
   double tipShare = 0.06;
-  double reassemblyTolerance = 0.03;
+  double reassemblyTolerance = 0.1;
   double tolerance = 1e-7;                 // dimensionless
   std::optional<double> absoluteTolerance; // which overrides that
   Backend backend = Backend::tuned;

@@ -26,6 +26,13 @@ static void rejectMisspeltOptions(Tao tao, const std::vector<std::string> &names
   REQUIRE(unknown.empty(), commOf(tao), PETSC_ERR_USER_INPUT, "%s", unknown.c_str());
 }
 
+static bool withinBounds(Vec x, Vec lower, Vec upper) {
+  const Reader at(x), low(lower), up(upper);
+  bool within = true;
+  for (PetscInt i = 0; i < at.size(); ++i) within = within && low[i] <= at[i] && at[i] <= up[i];
+  return !anyOver(commOf(x), !within);
+}
+
 LoadStepper::LoadStepper(Problem &problem, const Conditions &conditions, const Settings &settings)
     : problem_(problem), conditions_(conditions), loads_(settings.loads), extrapolation_(problem.space().blockSize()) {
   TRY(DMCreateGlobalVector(problem.space().dm(), x_.put()));
@@ -93,7 +100,7 @@ PetscInt LoadStepper::predict(double load) {
     for (PetscInt i = 0; i < x.size(); ++i)
       if (i % size != size - 1) x[i] *= factor;
   }
-  if (scalable) return 0;
+  if (scalable || (weightless && withinBounds(x_, lower_, upper_))) return 0;
   const Owned<Vec> upper = duplicate(upper_);
   TRY(VecCopy(upper_, upper));
   {

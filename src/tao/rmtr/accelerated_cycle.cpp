@@ -8,6 +8,7 @@
 namespace taormtr {
 
 static constexpr double loosestForcing = 0.1;
+static constexpr double closeModel = 0.05; // its error in the next gradient, over the present gradient
 // On a convex problem, Newton's direction is good even where its length is not. So the search comes close to the
 // minimum along it, and the radius leaves room for that direction to form. Otherwise, the radius is the better guide.
 static constexpr double nearTheMinimum = 0.5, searchRange = 32;
@@ -35,7 +36,7 @@ void AcceleratedCycle::restart() {
   // In a sequence of close problems, the last Hessian is worth a try, unless the program has touched it since.
   if (!heldHessian_ || anyOver(quadratic_.comm(), stateOf(heldHessian_) != heldState_) ||
       !descent_.usesMatrix(heldHessian_))
-    keepHessian_ = mayUpdateHessian_ = false;
+    nextHessian_ = Source::evaluation;
   startFromCoarseLevels_ = false;
   forcing_ = loosestForcing;
 }
@@ -83,33 +84,44 @@ void AcceleratedCycle::solveLocally(const StepMonitor &monitor) {
   if (!found) return;
   const bool accepted = descent_.tryStep(correction, 1, 0) > 0;
   if (accepted) descent_.accept();
-  keepHessian_ = keepHessian_ && !accepted;
+
   monitor(level_, "local solve", descent_, accepted ? 1 : 0, accepted);
 }
 
-AcceleratedCycle::Accuracy AcceleratedCycle::prepareHessian() {
-  if (mayUpdateHessian_ && !keepHessian_) {
-    Owned<IS> rows;
-    {
-      const LoggedScope scope(events::hessianUpdate);
-      TRY(program_.hessianUpdate.function(program_.tao, descent_.x(), heldHessian_, rows.put(),
-                                          program_.hessianUpdate.context));
-    }
-    const bool whole = anyOver(quadratic_.comm(), !rows);
-    solver_.setMatrix(heldHessian_, whole ? nullptr : rows.get());
-    return Accuracy::updated;
+void AcceleratedCycle::updateHessian() {
+  Owned<IS> rows;
+  {
+    const LoggedScope scope(events::hessianUpdate);
+    const Callback<TaoRMTRHessianUpdateFn> &update = program_.hessianUpdate;
+    TRY(update.function(program_.tao, descent_.x(), heldHessian_, rows.put(), update.context));
   }
-  if (!keepHessian_) {
+  const bool whole = anyOver(quadratic_.comm(), !rows);
+  updatedShare_ = solver_.setMatrix(heldHessian_, whole ? nullptr : rows.get());
+}
+
+void AcceleratedCycle::prepareHessian() {
+  if (nextHessian_ == Source::update) return updateHessian();
+  if (nextHessian_ == Source::evaluation) {
     hessian_ = descent_.hessian();
     heldHessian_ = share(hessian_.entries);
   }
   if (std::exchange(loadedHessian_, descent_.hessianEvaluations()) != descent_.hessianEvaluations())
     solver_.setMatrix(hessian_.entries, nullptr);
-  return keepHessian_ ? Accuracy::stale : Accuracy::exact;
+}
+
+AcceleratedCycle::Source AcceleratedCycle::chooseHessian(bool accepted, double error) const {
+  if (!accepted || hessian_.action != hessian_.entries) return Source::evaluation;
+  if (!program_.hessianUpdate) return error < closeModel ? Source::kept : Source::evaluation;
+  // If a model errs although hardly anything was thought to have changed, the updates are missing what matters.
+  constexpr double hardlyAnything = 0.02;
+
+  const bool missed = nextHessian_ == Source::update && updatedShare_ < hardlyAnything && error > loosestForcing;
+  return missed ? Source::evaluation : Source::update;
 }
 
 PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
-  const bool stale = prepareHessian() == Accuracy::stale;
+  prepareHessian();
+  const bool stale = nextHessian_ == Source::kept;
   quadratic_.confine(descent_.x(), descent_.lower(), descent_.upper(), descent_.radius);
   quadratic_.start(hessian_, descent_.gradient());
   const double gradientNorm = quadratic_.freeGradientNorm();
@@ -124,16 +136,15 @@ PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
   const bool accepted = rules_.accepts(ratio);
   if (accepted) descent_.accept();
 
-  constexpr double worthKeeping = 0.05;
   const double error = accepted && length == 1 ? modelError() / gradientNorm : 1;
   forcing_ = std::min(error, loosestForcing);
-  keepHessian_ = error < worthKeeping && hessian_.action == hessian_.entries;
-  mayUpdateHessian_ = program_.hessianUpdate && hessian_.action == hessian_.entries && (accepted || stale);
+
+  nextHessian_ = chooseHessian(accepted, error);
   heldState_ = stateOf(heldHessian_);
   if (accepted && length < 1) TRY(VecScale(quadratic_.step(), length));
   updateRadius(ratio, length, size, stale);
   monitor(level_, length < 1 ? "shortened step" : "step", descent_, ratio, accepted);
-  if (accepted && program_.localSolve && !keepHessian_) solveLocally(monitor);
+  if (accepted && program_.localSolve && error >= closeModel) solveLocally(monitor);
   return outcome.cycles;
 }
 

@@ -24,8 +24,10 @@ public:
   void view(PetscViewer viewer) const override;
 
 private:
-  enum class Accuracy { exact, updated, stale };
-  Accuracy prepareHessian();
+  enum class Source { evaluation, update, kept }; // of a step's Hessian
+  void updateHessian();
+  void prepareHessian();
+  Source chooseHessian(bool accepted, double error) const;
   double searchAlongStep(double &length, int tries);
   double modelError() const;
   void updateRadius(double ratio, double length, double size, bool stale);
@@ -43,8 +45,10 @@ private:
   Owned<Mat> heldHessian_;
   PetscObjectState heldState_ = 0;
   PetscInt loadedHessian_ = -1;
-  bool keepHessian_ = false, mayUpdateHessian_ = false, startFromCoarseLevels_ = false;
-  bool metConcavity_ = false;
+  Source nextHessian_ = Source::evaluation;
+  double updatedShare_ = 0; // of the rows, by the last update
+
+  bool startFromCoarseLevels_ = false, metConcavity_ = false;
   double forcing_ = 0; // the share of the gradient that the next subproblem may leave
 };
 

@@ -30,13 +30,16 @@ MultigridSolver::MultigridSolver(const Hierarchy &hierarchy, CoarseLinearSolver 
     : hierarchy_(hierarchy), coarseSolver_(coarseSolver), settings_(settings), multigrid_(hierarchy, coarseSolver),
       single_(multigrid_), directions_(multigrid_, settings.maxKrylovSteps) {}
 
-void MultigridSolver::setMatrix(Mat entries, IS changed) {
+double MultigridSolver::setMatrix(Mat entries, IS changed) {
   const int wanted = hierarchy_.blockSize(), stored = BlockMatrix::storedBlockSize(entries);
   matrix_ = wanted == 1 && stored > 1 ? scalarCopy_.of({entries, stored}) : BlockMatrix(entries, wanted);
-  if (changed && matrixLoaded_)
-    multigrid_.updateMatrix(matrix_, flagRows(entries, changed, wanted));
-  else
+  if (!changed) {
     matrixLoaded_ = false;
+    return 1;
+  }
+  const NodeFlags rows = flagRows(entries, changed, wanted);
+  if (matrixLoaded_) multigrid_.updateMatrix(matrix_, rows);
+  return flaggedShare(matrix_.comm(), rows);
 }
 
 MultigridSolver::Outcome MultigridSolver::solve(BoxQuadratic &quadratic, Goal goal) {
@@ -45,8 +48,8 @@ MultigridSolver::Outcome MultigridSolver::solve(BoxQuadratic &quadratic, Goal go
 }
 
 MultigridSolver::Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Goal goal) {
-  // In V-cycles. A scalar product is so cheap that it is never worth saving.
-  const PetscInt costOfCoarseLevels = hierarchy_.blockSize() > 1 ? 4 : 0;
+  // In V-cycles, as measured for each size of block. A scalar product is so cheap that it is never worth saving.
+  const double costOfCoarseLevels = std::pow(hierarchy_.blockSize() - 1, 2);
   Outcome outcome;
   double gradientNorm = quadratic.freeGradientNorm();
   bool loaded = false;
@@ -55,7 +58,8 @@ MultigridSolver::Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Go
     const double before = single_.reduction();
     directions_.sweep(single_);
     if (single_.gradientNorm() > 0) {
-      outcome.unsettled = multigrid_.truncate(single_.arrays().free, round == 0 && wastedCycles_ < costOfCoarseLevels);
+      outcome.unsettled =
+          multigrid_.truncate(single_.arrays().free, costOfCoarseLevels > 0 ? wastedCycles_ / costOfCoarseLevels : 1);
       const SearchDirections::Newton newton = directions_.newton(single_, goal);
       outcome.cycles += newton.cycles;
       if (!multigrid_.lagging()) freshCycles_ = newton.cycles;

@@ -25,11 +25,10 @@ public:
   };
 
   MultigridSolver(const Hierarchy &hierarchy, CoarseLinearSolver &coarseSolver, MultigridSettings settings);
-  
 
   // All are collective, and act on the finest level.
-  // `changed` has the block rows that differ from the last call's, or is null on every rank.
-  void setMatrix(Mat entries, IS changed);
+  // `changed` has the block rows that differ from the last call's, or is null on every rank. Returns their share.
+  double setMatrix(Mat entries, IS changed);
   Outcome solve(BoxQuadratic &quadratic, Goal goal);
   // Moves along the solution of the same problem on the coarser levels, which finds the active bounds at little cost.
   PetscInt startFromCoarseLevels(BoxQuadratic &quadratic, double radius);
@@ -49,7 +48,6 @@ private:
   bool matrixLoaded_ = false;
   PetscInt freshCycles_ = 0;  // that CG took when the coarse levels were new
   PetscInt wastedCycles_ = 0; // beyond those since then, and one for each solve
-  
 };
 
 } // namespace taormtr

@@ -37,6 +37,7 @@ struct TruncatedMultigrid::Stage {
   std::vector<float> b, x, work; // b and x have room for the ghosts of the transfers from above
   // The coarsest level has none of these.
   GaussSeidel smoother;
+
   std::unique_ptr<GalerkinProduct> product;
   std::vector<float> weights, transposedWeights;
   Halo coarseHalo;
@@ -75,8 +76,9 @@ void TruncatedMultigrid::setMatrix(PetscInt level, const BlockMatrix &matrix) {
   coarseLevelsUsable_ = coarseLevelsUsable_ && level == top_;
   top_ = level;
   matrix_ = matrix;
-  staleEntries_ = 1;
-  staleRows_.assign(matrix.rows(), 1);
+  coarseLevelsCurrent_ = false;
+  allStale_ = true;
+  staleRows_.assign(matrix.rows(), 0);
   const BlockRows &own = matrix.own();
   const std::size_t size = matrix.blockSize();
   // A sample is enough to stay within the range of single precision.
@@ -97,8 +99,7 @@ void TruncatedMultigrid::updateMatrix(const BlockMatrix &matrix, const NodeFlags
   if (!stages_[top_]->smoother.fits(matrix)) return setMatrix(top_, matrix);
   matrix_ = matrix;
   for (std::size_t node = 0; node < rows.size(); ++node) staleRows_[node] |= rows[node];
-  const auto [stale, all] = sumsOver(matrix.comm(), std::count(staleRows_.begin(), staleRows_.end(), 1), rows.size());
-  staleEntries_ = stale / all;
+  coarseLevelsCurrent_ = false;
   stages_[top_]->smoother.load(matrix, scale_, mask_, &rows);
 }
 
@@ -122,7 +123,7 @@ void TruncatedMultigrid::multiply(const float *x, float *y) {
   stages_[top_]->smoother.multiply(x, y);
 }
 
-double TruncatedMultigrid::truncate(const std::vector<float> &free, bool mayLag) {
+double TruncatedMultigrid::truncate(const std::vector<float> &free, double worth) {
   const std::size_t size = matrix_.blockSize(), width = paddedSize(matrix_.blockSize()), end = matrix_.rows() * width;
   const BlockRows &own = matrix_.own(), &remote = matrix_.remote();
   NodeFlags changed(mask_.size(), 0);
@@ -134,14 +135,15 @@ double TruncatedMultigrid::truncate(const std::vector<float> &free, bool mayLag)
     for (; i < (node + 1) * width; ++i) free_[i] = free[i];
     ++localChanges;
     changed[node] = staleRows_[node] = 1;
-    if (staleEntries_ < 1)
+    if (!allStale_)
       for (PetscInt k = own.starts[node]; k < own.starts[node + 1]; ++k) staleRows_[own.columns[k]] = 1;
   }
-  constexpr double cheapToUpdate = 0.2;
   const double changes = sumOver(matrix_.comm(), localChanges);
-  lagging_ = mayLag && coarseLevelsUsable_ && staleEntries_ > cheapToUpdate;
   if (changes > 0) stages_[top_]->smoother.remask(mask_, changed);
-  if (lagging_ || (coarseLevelsUsable_ && staleEntries_ == 0 && changes == 0)) return changes;
+  coarseLevelsCurrent_ = coarseLevelsCurrent_ && changes == 0;
+  // The coarse rows that need forming again are a larger share than the fine ones.
+  const auto cost = [&] { return allStale_ ? 1 : std::min(1.0, 2 * flaggedShare(matrix_.comm(), staleRows_)); };
+  if (coarseLevelsUsable_ && (coarseLevelsCurrent_ || cost() > worth)) return changes;
   // A mask on another rank may have changed.
   for (PetscInt node = 0; matrix_.hasRemote() && node < matrix_.rows(); ++node)
     if (remote.starts[node] < remote.starts[node + 1]) staleRows_[node] = 1;
@@ -151,7 +153,7 @@ double TruncatedMultigrid::truncate(const std::vector<float> &free, bool mayLag)
 
 void TruncatedMultigrid::updateBelowTop() {
   const BlockMatrix *matrix = &matrix_;
-  const NodeFlags *changedRows = coarseLevelsUsable_ && staleEntries_ < 1 ? &staleRows_ : nullptr;
+  const NodeFlags *changedRows = coarseLevelsUsable_ && !allStale_ ? &staleRows_ : nullptr;
   const NodeFlags none;
   NodeFlags rows;
   for (PetscInt l = top_; l > 0; --l) {
@@ -166,8 +168,8 @@ void TruncatedMultigrid::updateBelowTop() {
     if (l > 1) stages_[l - 1]->smoother.load(*matrix, scale_, none, changedRows);
   }
   coarseSolver_.setMatrix(*matrix, nullptr);
-  coarseLevelsUsable_ = true;
-  staleEntries_ = 0;
+  coarseLevelsUsable_ = coarseLevelsCurrent_ = true;
+  allStale_ = false;
   std::fill(staleRows_.begin(), staleRows_.end(), 0);
 }
 

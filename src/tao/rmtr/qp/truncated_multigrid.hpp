@@ -24,9 +24,9 @@ public:
   const BlockMatrix &coarsen(PetscInt level, const BlockMatrix &matrix);
 
   // Leaves out the unknowns where the padded array `free` is zero. Returns how many nodes differ from the last call's.
-  // With `mayLag`, the coarse levels of an earlier matrix may stay as they are.
-  double truncate(const std::vector<float> &free, bool mayLag);
-  bool lagging() const { return lagging_; }
+  // The coarse levels lag behind unless their update costs at most `worth`, in units of forming them anew.
+  double truncate(const std::vector<float> &free, double worth);
+  bool lagging() const { return !coarseLevelsCurrent_; }
 
   // The rest works on padded arrays of the top level, and on its matrix times scale().
   double scale() const { return scale_; }
@@ -42,6 +42,7 @@ public:
 private:
   struct Stage;
   void cycle(PetscInt level);
+
   void solveCoarsest();
   void updateBelowTop();
 
@@ -51,10 +52,10 @@ private:
   PetscInt top_ = 0;
   BlockMatrix matrix_;
   double scale_ = 1; // brings the largest entry near one
-  bool coarseLevelsUsable_ = false, lagging_ = false;
+  bool coarseLevelsUsable_ = false, coarseLevelsCurrent_ = false;
   NodeFlags mask_;
-  NodeFlags staleRows_;     // that have changed since the coarse levels were formed
-  double staleEntries_ = 0; // the share of the rows that did so by their entries, and not by the mask
+  NodeFlags staleRows_; // that have changed since the coarse levels were formed
+  bool allStale_ = true;
   std::vector<float> free_; // the same as a padded array of factors
 
   Owned<Vec> coarseRightHandSide_, coarseSolution_;
