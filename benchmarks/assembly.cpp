@@ -21,7 +21,10 @@ void measure(const char *name, const Specimen &specimen, PetscInt refinements) {
   for (const int tuned : {0, 1}) {
     const auto assembler =
         tuned ? std::make_unique<TunedAssembler>(space, materials) : createReferenceAssembler(space, materials);
-    gradients[tuned] = 1e6 / cells * seconds([&] { assembler->gradient(law, x, gradient); });
+    gradients[tuned] = 1e6 / cells * seconds([&] {
+                         Writer{x}[0] *= -1; // or the assembler would repeat its last answer
+                         assembler->gradient(law, x, gradient);
+                       });
     hessians[tuned] = 1e6 / cells * seconds([&] { assembler->hessian(law, x); });
   }
   TRY(PetscPrintf(PETSC_COMM_WORLD, "| %s | %.0f | %.1f | %.3f | %.0f | %.1f | %.3f | %.0f |\n", name, cells,

@@ -4,7 +4,9 @@
 
 #include <taormtr.h>
 
+#include <algorithm>
 #include <cstdio>
+#include <cstdlib>
 
 using namespace phasefield;
 
@@ -48,6 +50,14 @@ void run(const CommandLine &commandLine) {
   TRY(TaoSetFromOptions(tao));
 }
 
+// Open MPI takes a third of a second to start a daemon and to probe for networks, even for a process on its own.
+void spareLoneProcessTheNetwork() {
+  const auto signsOfLauncher = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID", "ALPS_APP_PE"};
+  if (std::any_of(signsOfLauncher.begin(), signsOfLauncher.end(), std::getenv)) return;
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  setenv("OMPI_MCA_pml", "ob1", 0);
+}
+
 int runWithPetsc(CommandLine &commandLine) {
   std::vector<char *> words;
   for (std::string &word : commandLine.words()) words.push_back(word.data());
@@ -70,6 +80,7 @@ int main(int argc, char **argv) {
     std::fprintf(stderr, "%sphasefield -help lists the options.\n", usage);
     return 1;
   }
+  spareLoneProcessTheNetwork();
   MPI_Init(&argc, &argv);
   int status = 1;
   (void)guarded([&] {

@@ -3,6 +3,7 @@
 // wide instruction set to a caller on an older machine.
 #include "phasefield/assembly/kernels.hpp"
 
+#include "phasefield/assembly/reference_cell.hpp"
 #include "phasefield/physics/density.hpp"
 
 #include <utility>
@@ -55,13 +56,32 @@ ALWAYS_INLINE void transpose(Lanes *rows) {
   }
 }
 
+// Returns the size of the determinant.
+template <int D>
+ALWAYS_INLINE Lanes invert(const Lanes (&matrix)[D][D], Lanes (&inverse)[D][D]) {
+  for (int i = 0; i < D; ++i)
+    for (int r = 0; r < D; ++r) {
+      if constexpr (D == 2)
+        inverse[r][i] = i == r ? matrix[1 - i][1 - r] : -matrix[1 - i][1 - r];
+      else
+        inverse[r][i] = matrix[(i + 1) % 3][(r + 1) % 3] * matrix[(i + 2) % 3][(r + 2) % 3] -
+                        matrix[(i + 1) % 3][(r + 2) % 3] * matrix[(i + 2) % 3][(r + 1) % 3];
+    }
+  Lanes determinant{};
+  for (int r = 0; r < D; ++r) determinant += matrix[0][r] * inverse[r][0];
+  const Lanes reciprocal = 1 / determinant;
+  for (auto &row : inverse)
+    for (Lanes &entry : row) entry *= reciprocal;
+  return absolute(determinant);
+}
+
 template <int D, int N>
 struct Batch {
   static constexpr int B = D + 1, V = voigtSize<D>;
   int count; // of real cells; the other lanes repeat the last
   std::size_t cell[lanes];
   const std::int32_t *nodes[lanes];
-  Lanes position[N][D], value[N][B];
+  Lanes position[D][N], value[B][N];
   MaterialOf<Lanes> material;
 
   ALWAYS_INLINE Batch(const CellLoop &loop, std::size_t first)
@@ -73,8 +93,8 @@ struct Batch {
     }
     for (int a = 0; a < N; ++a) {
       for (int i = 0; i < D; ++i)
-        position[a][i] = gather(loop.coordinates + i, D, a, std::make_index_sequence<lanes>());
-      for (int i = 0; i < B; ++i) value[a][i] = gather(loop.unknowns + i, B, a, std::make_index_sequence<lanes>());
+        position[i][a] = gather(loop.coordinates + i, D, a, std::make_index_sequence<lanes>());
+      for (int i = 0; i < B; ++i) value[i][a] = gather(loop.unknowns + i, B, a, std::make_index_sequence<lanes>());
     }
     const Material &base = loop.materials[0];
     material = {constant<Lanes>(base.lambda), constant<Lanes>(base.mu), constant<Lanes>(base.toughness)};
@@ -93,50 +113,37 @@ struct Batch {
 
   // From an array that has N * B values for each cell.
   template <std::size_t... Lane>
-  ALWAYS_INLINE void gatherByCell(const double *values, Lanes (&state)[N][B], std::index_sequence<Lane...>) const {
-    for (int k = 0; k < N * B; ++k) state[k / B][k % B] = Lanes{values[cell[Lane] * N * B + k]...};
+  ALWAYS_INLINE void gatherByCell(const double *values, Lanes (&state)[B][N], std::index_sequence<Lane...>) const {
+    for (int k = 0; k < N * B; ++k) state[k % B][k / B] = Lanes{values[cell[Lane] * N * B + k]...};
   }
 
   // Sets the basis functions' gradients at a point, and returns the point's volume.
   ALWAYS_INLINE Lanes mapPoint(const CellLoop &loop, std::size_t point, Lanes (&gradients)[N][D]) const {
     const double *derivatives = loop.derivatives + point * N * D;
-    Lanes jacobian[D][D] = {}, cofactor[D][D];
+    Lanes jacobian[D][D] = {}, inverse[D][D];
     for (int a = 0; a < N; ++a)
       for (int i = 0; i < D; ++i)
-        for (int r = 0; r < D; ++r) jacobian[i][r] += position[a][i] * derivatives[a * D + r];
-    for (int i = 0; i < D; ++i)
-      for (int r = 0; r < D; ++r) {
-        if constexpr (D == 2)
-          cofactor[i][r] = i == r ? jacobian[1 - i][1 - r] : -jacobian[1 - i][1 - r];
-        else
-          cofactor[i][r] = jacobian[(i + 1) % 3][(r + 1) % 3] * jacobian[(i + 2) % 3][(r + 2) % 3] -
-                           jacobian[(i + 1) % 3][(r + 2) % 3] * jacobian[(i + 2) % 3][(r + 1) % 3];
-      }
-    Lanes determinant{};
-    for (int r = 0; r < D; ++r) determinant += jacobian[0][r] * cofactor[0][r];
-    const Lanes inverse = 1 / determinant;
+        for (int r = 0; r < D; ++r) jacobian[i][r] += position[i][a] * derivatives[a * D + r];
+    const Lanes size = invert(jacobian, inverse);
     for (int a = 0; a < N; ++a)
       for (int i = 0; i < D; ++i) {
-        Lanes sum{};
-        for (int r = 0; r < D; ++r) sum += cofactor[i][r] * derivatives[a * D + r];
-        gradients[a][i] = sum * inverse;
+        gradients[a][i] = Lanes{};
+        for (int r = 0; r < D; ++r) gradients[a][i] += inverse[r][i] * derivatives[a * D + r];
       }
-    return absolute(determinant) * loop.weights[point];
+    return size * loop.weights[point];
   }
 
-  template <bool Tangent>
   ALWAYS_INLINE void evaluate(const CellLoop &loop, std::size_t point, const Lanes (&gradients)[N][D],
-                              const Lanes (&state)[N][B], Lanes (&slope)[D], Density<D, Lanes> &density) const {
-    Lanes strain[V] = {}, damage{};
-    for (int j = 0; j < D; ++j) slope[j] = Lanes{};
+                              const Lanes (&state)[B][N], Density<D, Lanes> &density) const {
+    Lanes strain[V] = {}, damage{}, slope[D] = {};
     for (int a = 0; a < N; ++a) {
-      damage += state[a][D] * loop.basis[point * N + a];
+      damage += state[D][a] * loop.basis[point * N + a];
       for (int j = 0; j < D; ++j) {
-        slope[j] += state[a][D] * gradients[a][j];
-        for (int i = 0; i < D; ++i) strain[voigtIndex<D>(i, j)] += state[a][i] * gradients[a][j];
+        slope[j] += state[D][a] * gradients[a][j];
+        for (int i = 0; i < D; ++i) strain[voigtIndex<D>(i, j)] += state[i][a] * gradients[a][j];
       }
     }
-    evaluateDensity<Tangent>(*loop.law, material, strain, damage, slope, density);
+    evaluateDensity<true>(*loop.law, material, strain, damage, slope, density);
   }
 };
 
@@ -147,29 +154,71 @@ ALWAYS_INLINE Lanes applyTensor(const Lanes *tensor, const Lanes (&vector)[D], i
   return sum;
 }
 
+// The geometry and the fields at the quadrature points of a batch.
+template <int D, int N>
+struct Points {
+  using Cell = ReferenceCell<D, N, Lanes>;
+  Lanes inverse[N][D][D], volume[N], strain[N][voigtSize<D>], damage[N], slope[N][D];
+
+  ALWAYS_INLINE explicit Points(const Batch<D, N> &batch) {
+    typename Cell::Slopes tangents[D], slopes[D + 1];
+    for (int i = 0; i < D; ++i) Cell::differentiate(batch.position[i], tangents[i]);
+    for (int i = 0; i <= D; ++i) Cell::differentiate(batch.value[i], slopes[i]);
+    Cell::toPoints(batch.value[D], damage);
+#pragma GCC unroll 8
+    for (int point = 0; point < N; ++point) {
+      Lanes jacobian[D][D], gradient[D + 1][D] = {};
+      for (int i = 0; i < D; ++i)
+        for (int r = 0; r < D; ++r) jacobian[i][r] = tangents[i][r][Cell::slopeIndex(point, r)];
+      volume[point] = Cell::weight * invert(jacobian, inverse[point]);
+      for (int j = 0; j < D; ++j) {
+        for (int i = 0; i <= D; ++i)
+          for (int r = 0; r < D; ++r) gradient[i][j] += slopes[i][r][Cell::slopeIndex(point, r)] * inverse[point][r][j];
+        slope[point][j] = gradient[D][j];
+        strain[point][j] = gradient[j][j];
+        for (int i = 0; i < j; ++i) strain[point][voigtIndex<D>(i, j)] = gradient[i][j] + gradient[j][i];
+      }
+    }
+  }
+};
+
 template <int D, int N>
 void addGradient(const CellLoop &loop, double *gradient, Energies &energies) {
-  constexpr int B = D + 1;
+  using Cell = ReferenceCell<D, N, Lanes>;
+  constexpr int B = D + 1, V = voigtSize<D>;
+  const Law law = *loop.law;
   for (std::size_t first = 0; first < loop.cells; first += lanes) {
     const Batch<D, N> batch(loop, first);
-    Lanes force[N][B] = {}, elastic{}, fracture{}, pressure{};
+    const Points<D, N> points(batch);
+    // A loop of its own, short enough for the processor to overlap the long chains of its roots and quotients.
+    Lanes stress[N][V], diffusion[N], damageForce[N], elastic{}, fracture{}, pressure{};
     for (int point = 0; point < N; ++point) {
-      Lanes gradients[N][D], slope[D];
       Density<D, Lanes> density;
-      const Lanes volume = batch.mapPoint(loop, point, gradients);
-      batch.template evaluate<false>(loop, point, gradients, batch.value, slope, density);
+      evaluateDensity<false>(law, batch.material, points.strain[point], points.damage[point], points.slope[point],
+                             density);
+      const Lanes volume = points.volume[point];
       elastic += volume * density.elasticEnergy;
       fracture += volume * density.fractureEnergy;
       pressure += volume * density.pressureEnergy;
-      for (Lanes &stress : density.stress) stress *= volume;
-      for (Lanes &flux : slope) flux *= volume * density.diffusion;
-      for (int a = 0; a < N; ++a) {
-        force[a][D] += volume * density.damageForce * loop.basis[point * N + a];
-        for (int i = 0; i < D; ++i) {
-          force[a][i] = applyTensor<D>(density.stress, gradients[a], i, force[a][i]);
-          force[a][D] += slope[i] * gradients[a][i];
+      for (int v = 0; v < V; ++v) stress[point][v] = volume * density.stress[v];
+      diffusion[point] = volume * density.diffusion;
+      damageForce[point] = volume * density.damageForce;
+    }
+
+    Lanes force[B][N];
+#pragma GCC unroll 4
+    for (int i = 0; i < B; ++i) {
+      typename Cell::Slopes fluxes = {};
+#pragma GCC unroll 8
+      for (int point = 0; point < N; ++point)
+        for (int j = 0; j < D; ++j) {
+          const Lanes flux = i < D ? stress[point][voigtIndex<D>(i, j)] : diffusion[point] * points.slope[point][j];
+          for (int r = 0; r < D; ++r) fluxes[r][Cell::slopeIndex(point, r)] += points.inverse[point][r][j] * flux;
         }
-      }
+      Lanes nodal[N] = {};
+      if (i == D) Cell::toNodes(damageForce, nodal);
+      Cell::addFluxes(fluxes, nodal);
+      for (int a = 0; a < N; ++a) force[i][a] = nodal[a];
     }
     for (int lane = 0; lane < batch.count; ++lane) {
       energies.elastic += elastic[lane];
@@ -177,7 +226,7 @@ void addGradient(const CellLoop &loop, double *gradient, Energies &energies) {
       energies.pressure += pressure[lane];
       for (int a = 0; a < N; ++a) {
         double *target = gradient + static_cast<std::size_t>(batch.nodes[lane][a]) * B;
-        for (int i = 0; i < B; ++i) target[i] += force[a][i][lane];
+        for (int i = 0; i < B; ++i) target[i] += force[i][a][lane];
       }
     }
   }
@@ -222,16 +271,15 @@ void addHessian(const CellLoop &loop, const double *former, const PetscInt *slot
     const Batch<D, N> batch(loop, first);
     const PetscInt *cellSlots[lanes];
     for (int lane = 0; lane < lanes; ++lane) cellSlots[lane] = slots + batch.cell[lane] * N * N;
-    Lanes formerValue[N][B];
+    Lanes formerValue[B][N];
     if (former) batch.gatherByCell(former, formerValue, std::make_index_sequence<lanes>());
     Lanes gradients[N][N][D], coupled[N][N][D], tangent[N][V][V], reaction[N], diffusion[N]; // by point first
     for (int point = 0; point < N; ++point) {
-      Lanes slope[D];
       Density<D, Lanes> density, before;
       const Lanes volume = batch.mapPoint(loop, point, gradients[point]);
-      batch.template evaluate<true>(loop, point, gradients[point], batch.value, slope, density);
+      batch.evaluate(loop, point, gradients[point], batch.value, density);
       if (former) {
-        batch.template evaluate<true>(loop, point, gradients[point], formerValue, slope, before);
+        batch.evaluate(loop, point, gradients[point], formerValue, before);
         density.reaction -= before.reaction;
         density.diffusion -= before.diffusion;
         for (int i = 0; i < V; ++i) {
@@ -287,19 +335,19 @@ double surveyCells(const CellLoop &loop, CellMeans *means) {
   double crackVolume = 0;
   for (std::size_t first = 0; first < loop.cells; first += lanes) {
     const Batch<D, N> batch(loop, first);
+    const Points<D, N> points(batch);
     Lanes opening{}, size{}, energy{}, stress[6] = {};
-    for (int point = 0; point < N; ++point) {
-      Lanes gradients[N][D], displacement[D] = {}, slope[D] = {};
-      const Lanes volume = batch.mapPoint(loop, point, gradients);
-      for (int a = 0; a < N; ++a)
-        for (int i = 0; i < D; ++i) {
-          displacement[i] += batch.value[a][i] * loop.basis[point * N + a];
-          slope[i] += batch.value[a][D] * gradients[a][i];
-        }
-      for (int i = 0; i < D; ++i) opening -= volume * displacement[i] * slope[i];
-      if (!means) continue;
+    for (int i = 0; i < D; ++i) {
+      Lanes displacement[N];
+      ReferenceCell<D, N, Lanes>::toPoints(batch.value[i], displacement);
+      for (int point = 0; point < N; ++point)
+        opening -= points.volume[point] * displacement[point] * points.slope[point][i];
+    }
+    for (int point = 0; means && point < N; ++point) {
+      const Lanes volume = points.volume[point];
       Density<D, Lanes> density;
-      batch.template evaluate<false>(loop, point, gradients, batch.value, slope, density);
+      evaluateDensity<false>(*loop.law, batch.material, points.strain[point], points.damage[point], points.slope[point],
+                             density);
       size += volume;
       energy += volume * density.elasticEnergy;
       for (int i = 0; i < D; ++i)

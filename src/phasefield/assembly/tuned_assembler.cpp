@@ -91,22 +91,28 @@ TunedAssembler::TunedAssembler(const Discretisation &space, CellMaterials materi
 }
 
 void TunedAssembler::load(const Law &law, Vec x) {
+  loop_.law = &law;
   const Reader owned(x);
+  const bool moved = !std::equal(owned.data(), owned.data() + owned.size(), unknowns_.begin());
+  if (!anyOver(space_.comm(), moved)) return;
+  evaluated_.reset();
   std::copy_n(owned.data(), owned.size(), unknowns_.begin());
   halo_.fetch(owned.data(), unknowns_.data() + owned.size());
-  loop_.law = &law;
 }
 
 Energies TunedAssembler::gradient(const Law &law, Vec x, Vec gradient) {
   load(law, x);
-  std::fill(gradient_.begin(), gradient_.end(), 0.0);
-  Energies local;
-  kernels_.gradient(loop_, gradient_.data(), local);
   const Writer owned(gradient);
+  if (!evaluated_ || !(evaluated_->law == law)) {
+    std::fill(gradient_.begin(), gradient_.end(), 0.0);
+    Energies local;
+    kernels_.gradient(loop_, gradient_.data(), local);
+    halo_.combine(gradient_.data() + owned.size(), gradient_.data(), MPI_SUM);
+    const auto [elastic, fracture, pressure] = sumsOver(space_.comm(), local.elastic, local.fracture, local.pressure);
+    evaluated_ = {law, {elastic, fracture, pressure}};
+  }
   std::copy_n(gradient_.begin(), owned.size(), owned.data());
-  halo_.combine(gradient_.data() + owned.size(), owned.data(), MPI_SUM);
-  const auto [elastic, fracture, pressure] = sumsOver(space_.comm(), local.elastic, local.fracture, local.pressure);
-  return {elastic, fracture, pressure};
+  return evaluated_->energies;
 }
 
 const BlockMatrix &TunedAssembler::hessianOf(Fields fields, const Law &law, Vec x) {

@@ -40,11 +40,18 @@ private:
     Law law;
   };
 
+  // What gradient_ belongs to, until the unknowns change. A load step's verdict asks for it again.
+  struct Evaluation {
+    Law law;
+    Energies energies;
+  };
+
   const Discretisation &space_;
   const CellMaterials materials_;
   const Kernels &kernels_;
   Halo halo_;
   std::vector<double> unknowns_, gradient_; // with the ghosts
+  std::optional<Evaluation> evaluated_;
   CellLoop loop_{};
   std::array<BlockAssembly, 3> assemblies_; // by Fields; they share the slots
   std::array<std::optional<Contents>, 3> contents_;

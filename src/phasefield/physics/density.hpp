@@ -23,7 +23,6 @@ struct Elasticity {
   T volumetricStress{};
 
   // Adds modulus/2 (mode . strain)^2, where amount = mode . strain. It is degraded where `driving` is 1.
-  template <bool Tangent>
   ALWAYS_INLINE void addMode(T modulus, const T (&mode)[V], T amount, T driving, T g) {
     const T weight = modulus * (driving > 0 ? g : constant<T>(1));
     energy += 0.5 * weight * amount * amount;
@@ -32,7 +31,7 @@ struct Elasticity {
       stress[i] += weight * amount * mode[i];
       drivingStress[i] += modulus * driving * amount * mode[i];
     }
-    if constexpr (Tangent) addStiffness(weight, mode);
+    addStiffness(weight, mode);
   }
 
   // The same for the mode whose amount is the trace.
@@ -47,6 +46,21 @@ struct Elasticity {
       drivingStress[i] += modulus * driving * trace;
       for (int j = 0; Tangent && j < D; ++j) tangent[i][j] += weight;
     }
+  }
+
+  // Adds mu (g tensile : tensile + rest : rest), where the strain is the sum of these two orthogonal parts.
+  ALWAYS_INLINE void addSplitShear(T mu, const T (&strain)[V], const T (&tensile)[V], T g) {
+    T tensileSquares{}, restSquares{};
+    for (int i = 0; i < V; ++i) {
+      const double count = i < D ? 1 : 2;
+      const T rest = strain[i] * (1 / count) - tensile[i];
+      tensileSquares += count * tensile[i] * tensile[i];
+      restSquares += count * rest * rest;
+      stress[i] += 2 * mu * (g * tensile[i] + rest);
+      drivingStress[i] += 2 * mu * tensile[i];
+    }
+    energy += mu * (g * tensileSquares + restSquares);
+    drivingEnergy += mu * tensileSquares;
   }
 
   // Adds g mu strain : strain.
@@ -77,14 +91,18 @@ ALWAYS_INLINE T inTension(T strain) {
 template <bool Tangent, int D, class T>
 ALWAYS_INLINE void spectralSplit(T lambda, T mu, const T (&strain)[voigtSize<D>], T trace, T g,
                                  Elasticity<D, T> &result) {
+  result.template addVolumetric<Tangent>(lambda, trace, inTension(trace), g);
+  if constexpr (!Tangent) {
+    T tensile[voigtSize<D>];
+    positivePart<D>(strain, trace, tensile);
+    return result.addSplitShear(mu, strain, tensile, g);
+  }
   PrincipalFrame<D, T> frame;
   decompose(strain, frame);
-  result.template addVolumetric<Tangent>(lambda, trace, inTension(trace), g);
-  for (int i = 0; i < D; ++i)
-    result.template addMode<Tangent>(2 * mu, frame.dyads[i], frame.values[i], inTension(frame.values[i]), g);
+  for (int i = 0; i < D; ++i) result.addMode(2 * mu, frame.dyads[i], frame.values[i], inTension(frame.values[i]), g);
   // The axes turn with the strain. That stiffness is a divided difference of the principal stresses, and written as
   // a weighted mean it stays exact where two strains meet.
-  for (int i = 0; Tangent && i < D; ++i)
+  for (int i = 0; i < D; ++i)
     for (int j = i + 1; j < D; ++j) {
       const T a = frame.values[i], b = frame.values[j], one = constant<T>(1);
       const T sum = absolute(a) + absolute(b), weighted = (a > 0 ? g * a : -a) + (b > 0 ? g * b : -b);

@@ -33,9 +33,10 @@ ALWAYS_INLINE void decompose(const T (&strain)[3], PrincipalFrame<2, T> &frame) 
            {{0.5 + c, 0.5 - c, s}, {0.5 - c, 0.5 + c, -s}, {-s, s, c}}};
 }
 
-// The eigenvector whose eigenvalue lies furthest from the other two, which is always well conditioned.
+// A positive multiple of n n^T, written as a stress. The eigenvector n is that whose eigenvalue lies furthest from the
+// other two, which is always well conditioned.
 template <class T>
-ALWAYS_INLINE void isolatedDirection(const T (&strain)[6], T (&n)[3]) {
+ALWAYS_INLINE void isolatedDyad(const T (&strain)[6], T (&dyad)[6]) {
   const T mean = (strain[0] + strain[1] + strain[2]) * (1.0 / 3);
   T xx = strain[0] - mean, yy = strain[1] - mean, xy = 0.5 * strain[3], yz = 0.5 * strain[4], xz = 0.5 * strain[5];
   const T squared = (xx * xx + yy * yy + xx * yy + xy * xy + yz * yz + xz * xz) * (1.0 / 3);
@@ -53,9 +54,17 @@ ALWAYS_INLINE void isolatedDirection(const T (&strain)[6], T (&n)[3]) {
   root = det < 0 ? -root : root;
   xx -= root, yy -= root, zz -= root;
 
-  // The adjugate of the shifted matrix is a multiple of n n^T. Take its largest column.
-  const T ax = yy * zz - yz * yz, ay = xx * zz - xz * xz, az = xx * yy - xy * xy;
-  const T axy = xz * yz - xy * zz, ayz = xy * xz - xx * yz, axz = xy * yz - yy * xz;
+  // The adjugate of the shifted matrix.
+  dyad[0] = yy * zz - yz * yz, dyad[1] = xx * zz - xz * xz, dyad[2] = xx * yy - xy * xy;
+  dyad[3] = xz * yz - xy * zz, dyad[4] = xy * xz - xx * yz, dyad[5] = xy * yz - yy * xz;
+}
+
+// The largest column of that dyad, normalised.
+template <class T>
+ALWAYS_INLINE void isolatedDirection(const T (&strain)[6], T (&n)[3]) {
+  T dyad[6];
+  isolatedDyad(strain, dyad);
+  const auto [ax, ay, az, axy, ayz, axz] = dyad;
   const T best = ax > ay ? ax : ay;
   n[0] = az > best ? axz : (ax > ay ? ax : axy);
   n[1] = az > best ? ayz : (ax > ay ? axy : ay);
@@ -102,6 +111,41 @@ ALWAYS_INLINE void decompose(const T (&strain)[6], PrincipalFrame<3, T> &frame) 
   frame.values[2] = circle.mean - circle.radius;
   for (int i = 0; i < 3; ++i)
     for (int j = i; j < 3; ++j) symmetricDyad(n[i], n[j], frame.dyads[voigtIndex<3>(i, j)]);
+}
+
+template <class T>
+ALWAYS_INLINE T positive(T value) {
+  return value > 0 ? value : T{};
+}
+
+// The part of a strain that has its positive eigenvalues, written as a stress. It needs no eigenvectors: in the plane
+// across the isolated direction, it is a sum of the identity and the deviator there.
+template <int D, class T>
+ALWAYS_INLINE void positivePart(const T (&strain)[voigtSize<D>], T trace, T (&part)[voigtSize<D>]) {
+  constexpr int V = voigtSize<D>;
+  T isolated[V] = {}, value{};
+  if constexpr (D == 3) {
+    isolatedDyad(strain, isolated);
+    const T normaliser = 1 / (isolated[0] + isolated[1] + isolated[2]);
+    for (int i = 0; i < V; ++i) value += isolated[i] * strain[i];
+    for (T &entry : isolated) entry *= normaliser;
+    value *= normaliser;
+  }
+  const T mean = 0.5 * (trace - value);
+  T deviator[V], normal{}, shear{};
+  for (int i = 0; i < V; ++i) {
+    deviator[i] = i < D ? strain[i] - mean : 0.5 * strain[i];
+    if (D == 3) deviator[i] -= (value - mean) * isolated[i];
+    (i < D ? normal : shear) += deviator[i] * deviator[i];
+  }
+  const T radius = squareRoot(0.5 * normal + shear), larger = positive(mean + radius);
+  const T ofIdentity = 0.5 * (larger + positive(mean - radius));
+  const T ofDeviator = mean >= radius ? constant<T>(1) : larger / (2 * radius + 1e-300);
+  for (int i = 0; i < V; ++i) {
+    part[i] = ofDeviator * deviator[i];
+    if (i < D) part[i] += ofIdentity;
+    if (D == 3) part[i] += (positive(value) - ofIdentity) * isolated[i];
+  }
 }
 
 } // namespace phasefield

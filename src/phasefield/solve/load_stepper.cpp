@@ -120,7 +120,7 @@ void LoadStepper::attempt(double load, StepResult &result) {
   result.iterations += predict(load);
   result.iterations += minimise(0);
 
-  // The verdict rests on a fresh gradient, whatever the solver reported.
+  // The verdict rests on the problem's own gradient, whatever the solver reported.
   TaoConvergedReason reason = TAO_CONTINUE_ITERATING;
   TRY(TaoGetConvergedReason(tao_, &reason));
   result.solverVerdict = TaoConvergedReasons[reason];
