@@ -87,18 +87,17 @@ PetscErrorCode Patch::hessian(Tao, Vec x, Mat, Mat, void *self) {
 
 void Patch::minimise(Vec x, Vec lower, Vec upper, Vec correction) {
   const Reader whole(x), wholeLow(lower), wholeUp(upper);
+  const Writer move(correction);
   {
     const Writer part(x_), low(lower_), up(upper_);
     for (PetscInt i = 0; i < part.size(); ++i) {
-      part[i] = whole[unknowns_[i]];
+      part[i] = whole[unknowns_[i]] + move[unknowns_[i]];
       low[i] = held_[i] ? part[i] : wholeLow[unknowns_[i]];
       up[i] = held_[i] ? part[i] : wholeUp[unknowns_[i]];
     }
   }
   TRY(TaoSolve(tao_));
-  TRY(VecZeroEntries(correction));
   const Reader part(x_);
-  const Writer move(correction);
   for (PetscInt i = 0; i < part.size(); ++i) move[unknowns_[i]] = part[i] - whole[unknowns_[i]];
 }
 

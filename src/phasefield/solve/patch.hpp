@@ -11,7 +11,7 @@ public:
   // `free` marks the local nodes that may move, alike on all ranks that share one.
   Patch(Problem &problem, const std::vector<char> &free);
 
-  // Sets the correction, which is zero outside the patch.
+  // Starts from x + correction, and changes the correction within the patch.
   void minimise(Vec x, Vec lower, Vec upper, Vec correction);
 
 private:

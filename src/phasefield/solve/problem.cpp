@@ -157,6 +157,12 @@ double Problem::subtractForces(Vec x, Vec gradient, const std::vector<PetscInt> 
   return sumOver(space().comm(), work);
 }
 
+const BlockMatrix &Problem::fieldHessian(Fields field, Vec x) {
+  if (reassemblyTolerance() == 0) return tuned().hessianOf(field, law_, x);
+  tuned().updateHessian(field, law_, x, reassemblyTolerance());
+  return tuned().matrixOf(field);
+}
+
 double Problem::largestDamage(Vec x) const {
   const int size = space().blockSize();
   const Reader values(x);

@@ -45,7 +45,8 @@ public:
   // Takes the forces off a gradient, and returns their work. For vectors of a part, `places` has each entry's owned
   // unknown.
   double subtractForces(Vec x, Vec gradient, const std::vector<PetscInt> *places = nullptr) const;
-  const BlockMatrix &fieldHessian(Fields field, Vec x) { return tuned().hessianOf(field, law_, x); }
+  // To within the reassembly tolerance.
+  const BlockMatrix &fieldHessian(Fields field, Vec x);
   double largestDamage(Vec x) const;
   double crackVolume(Vec x);
   std::vector<CellMeans> cellMeans(Vec x);

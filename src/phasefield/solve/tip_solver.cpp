@@ -8,9 +8,9 @@ namespace phasefield {
 namespace {
 
 constexpr std::size_t mostTips = 16;
-constexpr double runningGrowth = 0.05;               // of the damage in one step
-constexpr double tipSpacing = 4, narrowestPatch = 8; // in length scales
-constexpr double usableShare = 0.35;                 // of a patch's radius
+constexpr double runningGrowth = 0.05;                            // of the damage in one step
+constexpr double tipSpacing = 4, narrowestPatch = 8, longRun = 8; // in length scales
+constexpr double usableShare = 0.35;                              // of a patch's radius
 
 double distanceTo(const std::vector<Point> &points, const Point &from) {
   double least = PETSC_MAX_REAL;
@@ -43,7 +43,6 @@ TipSolver::TipSolver(Problem &problem, double share) : problem_(problem), share_
 
 // Where the damage has just grown most. Every rank gets the same points.
 std::vector<Point> TipSolver::findTips(Vec step) const {
-
   const Discretisation &space = problem_.space();
   const double spacing = tipSpacing * problem_.law().lengthScale;
   std::vector<std::array<double, 4>> grown, mine;
@@ -93,6 +92,25 @@ bool TipSolver::buildPatch(const std::vector<Point> &tips) {
   return true;
 }
 
+// Where a crack stops soon, momentum would carry it a cell too far, which would show in the force.
+bool TipSolver::hasRunFar(Tao tao, const std::vector<Point> &tips) {
+  PetscInt iteration = 0;
+  TRY(TaoGetIterationNumber(tao, &iteration));
+  if (iteration != std::exchange(lastIteration_, iteration) + 1 || origins_.empty()) origins_ = tips;
+  return distanceTo(origins_, tips[0]) > longRun * problem_.law().lengthScale;
+}
+
+void TipSolver::correct(Tao tao, const std::vector<Point> &tips, Vec x, Vec step, Vec correction) {
+  Vec lower = nullptr, upper = nullptr;
+  TRY(TaoGetVariableBounds(tao, &lower, &upper));
+  if (!hasRunFar(tao, tips))
+    momentum_.reset();
+  else if (!momentum_)
+    momentum_.emplace(x, problem_.space().blockSize());
+  TRY(momentum_ ? VecCopy(momentum_->advance(x, step), correction) : VecZeroEntries(correction));
+  patch_->minimise(x, lower, upper, correction);
+}
+
 PetscErrorCode TipSolver::localSolve(Tao tao, Vec x, Vec step, Vec correction, PetscBool *found, void *context) {
   return guarded([&] {
     auto &self = *static_cast<TipSolver *>(context);
@@ -100,9 +118,7 @@ PetscErrorCode TipSolver::localSolve(Tao tao, Vec x, Vec step, Vec correction, P
     if (tips.empty() || tips.size() > mostTips) return;
     TRY(PetscLogStagePush(self.stage_));
     *found = petscBool(self.patchServes(tips) || self.buildPatch(tips));
-    Vec lower = nullptr, upper = nullptr;
-    TRY(TaoGetVariableBounds(tao, &lower, &upper));
-    if (*found) self.patch_->minimise(x, lower, upper, correction);
+    if (*found) self.correct(tao, tips, x, step, correction);
     TRY(PetscLogStagePop());
   });
 }

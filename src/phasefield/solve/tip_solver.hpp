@@ -2,6 +2,7 @@
 // its tip move it as far for a fraction of the cost, until the patch's own energy is spent.
 #pragma once
 
+#include "phasefield/solve/momentum.hpp"
 #include "phasefield/solve/patch.hpp"
 
 namespace phasefield {
@@ -17,12 +18,17 @@ private:
   std::vector<Point> findTips(Vec step) const;
   bool patchServes(const std::vector<Point> &tips) const;
   bool buildPatch(const std::vector<Point> &tips);
+  bool hasRunFar(Tao tao, const std::vector<Point> &tips);
+  void correct(Tao tao, const std::vector<Point> &tips, Vec x, Vec step, Vec correction);
 
   Problem &problem_;
   double share_;
   std::optional<Patch> patch_;
   std::vector<Point> centres_;
   double radius_ = 0;
+  std::vector<Point> origins_; // of the tips, in the present run of iterations that moved them
+  PetscInt lastIteration_ = 0;
+  std::optional<Momentum> momentum_;
   PetscLogEvent setUpEvent_ = 0;
   PetscLogStage stage_ = 0;
 };
