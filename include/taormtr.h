@@ -268,9 +268,10 @@ PETSC_EXTERN PetscErrorCode TaoRMTRSetLocalSolve(Tao tao, TaoRMTRLocalSolveFn *r
   solver can keep what it derived from the others. If the routine leaves it `NULL` on any rank, all rows count as
 changed.
 
-  The accelerated cycle calls the routine in place of that of `TaoSetHessian()`, which must have one assembled matrix
-  for both of its roles. It returns to the exact Hessian for its first step, after a step that failed, and when the
-  program has touched the matrix. The recursive cycle does not call the routine.
+  The accelerated cycle calls the routine before each step, in place of that of `TaoSetHessian()`, which must have one
+  assembled matrix for both of its roles. It takes the exact Hessian for its first step, after a step that failed, when
+  the model errs although few rows changed, and when the program has touched the matrix. The recursive cycle does not
+  call the routine.
 
 .seealso: `TaoSetHessian()`, `TaoRMTRSetLocalSolve()`
 @*/

@@ -102,6 +102,65 @@ TEST(Assembly, FieldHessiansAreTheDiagonalBlocksOfTheWhole) {
   });
 }
 
+TEST(Assembly, AnUpdateAfterALocalChangeIsExactAndNamesItsRows) {
+  forAllCellsAndLaws([](const Discretisation &space, const Law &law, Vec x) {
+    for (const Fields fields : {Fields::both, Fields::displacement, Fields::damage}) {
+      TunedAssembler updated(space, twoMaterials(space)), exact(space, twoMaterials(space));
+      EXPECT_FALSE(updated.updateHessian(fields, law, x, 1e-9));
+      Mat matrix = updated.matrixOf(fields).mat();
+      const Owned<Vec> probe = randomInput(matrix, 4), moved = plus(x, 0, x);
+      const PetscInt size = space.blockSize(), width = updated.matrixOf(fields).blockSize();
+      for (const PetscInt node : {PetscInt{3}, space.nodes().total() / 2}) {
+        const Owned<Vec> before = times(matrix, probe), change = duplicate(x);
+        fill(change, [&](PetscInt i) { return i / size == node ? noise(7, i) : 0; });
+        TRY(VecAXPY(moved, -0.3, change));
+        const Owned<IS> rows = updated.updateHessian(fields, law, moved, 1e-9);
+        const Owned<Vec> after = times(matrix, probe), difference = plus(after, -1, before);
+        EXPECT_LT(relativeGap(after, times(exact.hessianOf(fields, law, moved).mat(), probe)), 1e-13);
+        ASSERT_TRUE(rows);
+        for (PetscInt i = 0; i < localSize(difference); ++i) {
+          PetscInt place = -1;
+          TRY(ISLocate(rows, space.globalNode(i / width), &place));
+          EXPECT_TRUE(place >= 0 || Reader{difference}[i] == 0);
+        }
+      }
+    }
+  });
+}
+
+TEST(Assembly, SmallChangesAreKeptUntilTheyAddUp) {
+  forAllCellsAndLaws([](const Discretisation &space, const Law &law, Vec x) {
+    constexpr double tolerance = 0.1;
+    TunedAssembler updated(space, twoMaterials(space)), exact(space, twoMaterials(space));
+    const Owned<Vec> probe = randomLike(x, 4), direction = randomLike(x, 5);
+    TRY(VecScale(x, 0.5));
+    double worst = 0;
+    for (int step = 0; step < 60; ++step) {
+      TRY(VecAXPY(x, 1e-4 * step, direction));
+      updated.updateHessian(Fields::both, law, x, tolerance);
+      exact.hessian(law, x);
+      worst = std::max(worst, relativeGap(times(updated.matrix(), probe), times(exact.matrix(), probe)));
+    }
+    EXPECT_GT(worst, 1e-6);
+    EXPECT_LT(worst, tolerance);
+  });
+}
+
+TEST(Assembly, NothingIsKeptAcrossAChangeOfTheLaw) {
+  forAllCellsAndLaws([](const Discretisation &space, Law law, Vec x) {
+    TunedAssembler used(space, twoMaterials(space)), fresh(space, twoMaterials(space));
+    const Owned<Vec> actual = duplicate(x), expected = duplicate(x);
+    used.gradient(law, x, actual);
+    used.updateHessian(Fields::both, law, x, 0.1);
+    law.pressure += 1;
+    EXPECT_EQ(used.gradient(law, x, actual).total(), fresh.gradient(law, x, expected).total());
+    EXPECT_LT(relativeGap(actual, expected), 1e-15);
+    used.updateHessian(Fields::both, law, x, 0.1);
+    fresh.hessian(law, x);
+    EXPECT_LT(relativeGap(times(used.matrix(), x), times(fresh.matrix(), x)), 1e-15);
+  });
+}
+
 TEST(Assembly, IntegratesALinearDamageProfileExactly) {
   for (const Specimen &specimen : specimens) {
     const Discretisation space(refinedOnce(specimen)[1]);
