@@ -84,7 +84,7 @@ def ruptures() -> None:
     rows = []
     for case, (refinements, force) in RUPTURES.items():
         ours = default_rupture(case)
-        assembly = ours.event("TaoObjGradEval")[1] + ours.event("TaoHessianEval")[1]
+        assembly = sum(ours.event(name)[1] for name in ("TaoObjGradEval", "TaoHessianEval", "RMTRHessUpdate"))
         cells, gaps = [], [(0.0, 0.0)]
         for name in ("staggered", "stock", "paper"):
             peer = fracture(f"rupture-{case}-{name}", case, refinements, f"{solver(name)} {TIMED}",
@@ -118,7 +118,7 @@ def baselines() -> None:
         "`stock.opts`: `bnls`, SOR": stock, "`bnls`, Jacobi": f"{stock} -tao_bnk_pc_type jacobi",
         "`bnls`, ICC": f"{stock} -tao_bnk_pc_type icc", "`bnls`, HYPRE": f"{stock} -tao_bnk_pc_type hypre",
         "`bntr`, ICC": f"{stock} -tao_type bntr -tao_bnk_pc_type icc",
-                "`tron`, SOR": "-tao_type tron -pc_type sor -ksp_rtol 1e-2",
+        "`tron`, SOR": "-tao_type tron -pc_type sor -ksp_rtol 1e-2",
         "`single-level.opts`": solver("single-level"), "default": ""}
     rows = []
     for index, (label, options) in enumerate(variants.items()):

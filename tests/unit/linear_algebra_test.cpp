@@ -1,7 +1,6 @@
 #include "quartic.hpp"
 #include "support/scalar_copy.hpp"
 #include "tao/rmtr/qp/coarse_linear_solver.hpp"
-#include "tao/rmtr/qp/gauss_seidel.hpp"
 
 TEST(CoarseLinearSolver, JudgesEachMatrixOfASequenceByItself) {
   for (const char *options : {"", "-pc_factor_mat_solver_type mumps"}) {
@@ -28,17 +27,4 @@ TEST(BlockMatrix, AScalarViewEqualsTheBlocksAndLeavesTheirStorageAlone) {
   EXPECT_LT(relativeGap(times(scalar.mat(), x), times(original, x)), 1e-15);
   EXPECT_EQ(again.own().values, blocks.own().values);
   EXPECT_EQ(again.remote().values, blocks.remote().values);
-}
-
-// The terms of this product are 10^5 times its size, so the plain form would keep two digits.
-TEST(GaussSeidel, MultipliesASmoothVectorWithoutCancellation) {
-  const Owned<Mat> matrix = randomGraphMatrix(500, 3, 1e-5);
-  const Owned<Vec> x = randomLike(randomInput(matrix, 0), 1, 1, 1 + 1e-5), y = duplicate(x);
-  std::vector<float> in(localSize(x)), out(in.size());
-  for (PetscInt i = 0; i < localSize(x); ++i) Writer{x}[i] = in[i] = static_cast<float>(Reader{x}[i]);
-  GaussSeidel smoother;
-  smoother.load({matrix, 1}, 1, {}, nullptr);
-  smoother.multiply(in.data(), out.data());
-  std::copy(out.begin(), out.end(), Writer(y).data());
-  EXPECT_LT(relativeGap(y, times(matrix, x)), 1e-6);
 }

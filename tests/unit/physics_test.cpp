@@ -25,13 +25,13 @@ Strain rotated(std::array<double, 3> values, int seed) {
   return strain;
 }
 
-template <int D>
+template <int D, bool Tangent = true>
 Density<D, double> densityAt(const Law &law, const Strain &given, double damage) {
   double strain[voigtSize<D>];
   std::copy_n(given.begin(), voigtSize<D>, strain);
   const double slope[D] = {};
   Density<D, double> density;
-  evaluateDensity<true>(law, steel, strain, damage, slope, density);
+  evaluateDensity<Tangent>(law, steel, strain, damage, slope, density);
   return density;
 }
 
@@ -66,7 +66,11 @@ TEST(SpectralSplit, HasTheClosedFormEnergyAtAnyOrientationAndScale) {
         const std::array<double, 3> scaled{scale * values[0], scale * values[1], scale * values[2]};
         const double expected = steel.lambda / 2 * degraded(scaled[0] + scaled[1] + scaled[2]) +
                                 steel.mu * (degraded(scaled[0]) + degraded(scaled[1]) + degraded(scaled[2]));
-        EXPECT_NEAR(densityAt<3>(spectral, rotated(scaled, seed), damage).elasticEnergy / expected, 1, 1e-13);
+        const auto byAxes = densityAt<3>(spectral, rotated(scaled, seed), damage);
+        const auto byProjections = densityAt<3, false>(spectral, rotated(scaled, seed), damage);
+        EXPECT_NEAR(byAxes.elasticEnergy / expected, 1, 1e-13);
+        EXPECT_NEAR(byProjections.elasticEnergy / expected, 1, 1e-13);
+        for (int i = 0; i < 6; ++i) EXPECT_NEAR(byProjections.stress[i] / scale, byAxes.stress[i] / scale, 1e-13);
       }
 }
 

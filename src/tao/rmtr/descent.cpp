@@ -50,6 +50,7 @@ bool Descent::begin() {
   lowestValue_ = value_ = objective_.evaluate(x_, gradient_);
   largestValue_ = std::abs(value_);
   hessianCurrent_ = false;
+  valueNoise_.reset();
   measureCriticality();
   return std::isfinite(value_) && std::isfinite(criticality_);
 }
@@ -63,6 +64,7 @@ const Hessian &Descent::hessian() {
   if (!std::exchange(hessianCurrent_, true)) {
     hessian_ = objective_.hessian(x_, gradient_);
     ++hessianEvaluations_;
+    valueNoise_.reset();
   }
   return hessian_;
 }
@@ -76,6 +78,11 @@ double Descent::curvatureScale(int power) {
   if (power == 2) TRY(VecPointwiseMult(scratch_, x_, scratch_));
   const double scale = norm(scratch_);
   return std::isfinite(scale) ? scale : 0;
+}
+
+double Descent::valueNoise() {
+  if (!valueNoise_) valueNoise_ = 10 * epsilon * curvatureScale(2);
+  return *valueNoise_;
 }
 
 double Descent::criticalityNoise() { return epsilon * curvatureScale(1); }
@@ -120,8 +127,7 @@ double Descent::tryStep(Vec step, double length, double predictedReduction) {
   const double byValues = value_ - trialValue_, byGradients = -(startSlope + endSlope) / 2;
   const double gap = std::abs(byValues - byGradients);
   double noise = 10 * epsilon * std::sqrt(static_cast<double>(globalSize(x_))) * largestValue_;
-  if (trialValue_ > lowestValue_ + noise || (gap > noise && gap > 0.1 * std::abs(byGradients)))
-    noise += 10 * epsilon * curvatureScale(2);
+  if (trialValue_ > lowestValue_ + noise || (gap > noise && gap > 0.1 * std::abs(byGradients))) noise += valueNoise();
   if (trialValue_ > lowestValue_ + noise) return std::min(byValues, 0.0);
   return gap <= noise || (byValues == 0 && predictedReduction <= epsilon) ? byGradients : byValues;
 }
@@ -133,6 +139,7 @@ void Descent::accept() {
   lowestValue_ = std::min(lowestValue_, value_);
   largestValue_ = std::max(largestValue_, std::abs(value_));
   hessianCurrent_ = false;
+  valueNoise_.reset();
   measureCriticality();
 }
 

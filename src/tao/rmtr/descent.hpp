@@ -49,11 +49,13 @@ public:
 private:
   void measureCriticality();
   double curvatureScale(int power);
+  double valueNoise();
   double integrateSlope(double startSlope, double endSlope, double predictedReduction);
 
   Objective &objective_;
   Owned<Vec> x_, gradient_, lower_, upper_, trial_, trialGradient_, scratch_, scratchGradient_;
   double value_ = 0, lowestValue_ = 0, largestValue_ = 0, trialValue_ = 0, criticality_ = 0;
+  std::optional<double> valueNoise_; // at this iterate
   Hessian hessian_;
   bool hessianCurrent_ = false;
   PetscInt hessianEvaluations_ = 0;

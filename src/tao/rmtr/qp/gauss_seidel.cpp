@@ -1,6 +1,7 @@
 #include "tao/rmtr/qp/gauss_seidel.hpp"
 
 #include "tao/rmtr/events.hpp"
+#include "tao/rmtr/qp/banded_sweeps.hpp"
 #include "tao/rmtr/qp/node_vector.hpp"
 
 #include <algorithm>
@@ -9,7 +10,7 @@
 namespace taormtr {
 namespace {
 
-using Storage = GaussSeidel::Storage;
+using Storage = SweepStorage;
 
 // Entries this far below the largest diagonal entry count as zero, so that their inverses stay in range.
 constexpr double vanishing = 1e-30;
@@ -54,8 +55,7 @@ ALWAYS_INLINE Node<B> solveNode(const Storage &a, PetscInt node, Node<B> b) {
 
 // One pass of point relaxation within a node, from zero.
 template <int B>
-ALWAYS_INLINE Node<B> relaxNode(const Storage &a, PetscInt node, Node<B> b, const float *lower,
-                                const float *upper) {
+ALWAYS_INLINE Node<B> relaxNode(const Storage &a, PetscInt node, Node<B> b, const float *lower, const float *upper) {
   constexpr int width = paddedSize(B);
   const float *block = &a.diagonal[static_cast<std::size_t>(node) * B * width];
   const std::size_t first = static_cast<std::size_t>(node) * width;
@@ -197,13 +197,20 @@ MULTIVERSIONED void loadRows(Storage &a, const BlockMatrix &matrix, double scale
   constexpr std::size_t length = static_cast<std::size_t>(B) * B;
   const BlockRows &own = matrix.own();
   std::size_t border = 0;
+  auto band = a.bands.begin();
   for (PetscInt node = 0; node < a.nodes; ++node) {
     const bool onBorder = border < a.borderNodes.size() && a.borderNodes[border] == node;
     if (rows && !(*rows)[node] && !onBorder) continue;
     const PetscInt count = a.starts[node + 1] - a.starts[node], diagonal = own.starts[node] + count;
     const double *__restrict from = own.values + own.starts[node] * length;
     float *__restrict to = &a.lower[Storage::lookAhead + a.starts[node] * length];
-    for (PetscInt k = 0; k < count; ++k, from += length, to += length)
+    std::size_t stride = length;
+    if (B == 1 && !a.bands.empty()) {
+      while (band->first + band->rows <= node) ++band;
+      to = &a.lower[Storage::lookAhead + a.starts[band->first] + (node - band->first)];
+      stride = band->rows;
+    }
+    for (PetscInt k = 0; k < count; ++k, from += length, to += stride)
       for (int r = 0; r < B; ++r)
         for (int c = 0; c < B; ++c) to[r * B + c] = static_cast<float>(scale * from[c * B + r]);
     storeRowSum<B>(a, node, matrix, scale);
@@ -232,6 +239,7 @@ void GaussSeidel::analyse(const BlockMatrix &matrix) {
     a.borderNodes.push_back(node);
     a.borderStarts.push_back(remote.starts[node + 1]);
   }
+  if (size == 1) a.bands = banded::findBands(a);
   if (matrix.hasRemote()) a.borderColumns.assign(remote.columns, remote.columns + remote.starts[a.nodes]);
   resizeLarge(a.lower, a.columns.size() * size * size + 2 * Storage::lookAhead);
   // A padded load reads one entry past a block of three.
@@ -309,7 +317,7 @@ void GaussSeidel::multiply(const float *x, float *y) {
   halo_.fetch(x, ghosts_.data());
   withBlockSize(blockSize_, [&](auto size) {
     constexpr int B = size();
-    multiplyOwn<B>(a, x, y);
+    (isBanded() ? banded::multiply : multiplyOwn<B>)(a, x, y);
     for (std::size_t row = 0; row < a.borderNodes.size(); ++row) {
       const Node<B> own = loadNode<B>(x, a.borderNodes[row]);
       Node<B> value = loadNode<B>(y, a.borderNodes[row]);
@@ -322,18 +330,22 @@ void GaussSeidel::multiply(const float *x, float *y) {
 }
 
 void GaussSeidel::forward(const float *b, float *x, float *residual) {
-  withBlockSize(blockSize_, [&](auto size) { sweepForward<size()>(storage_, b, x, residual); });
+  withBlockSize(blockSize_,
+                [&](auto size) { (isBanded() ? banded::forward : sweepForward<size()>)(storage_, b, x, residual); });
   subtractBorder(x, residual);
 }
 
 void GaussSeidel::backward(const float *b, float *x, float *work) {
   std::copy_n(b, storage_.raise.size(), work);
   subtractBorder(x, work);
-  withBlockSize(blockSize_, [&](auto size) { sweepBackward<size()>(storage_, work, x); });
+  withBlockSize(blockSize_,
+                [&](auto size) { (isBanded() ? banded::backward : sweepBackward<size()>)(storage_, work, x); });
 }
 
 void GaussSeidel::projected(const float *b, const float *lower, const float *upper, float *x, float *residual) {
-  withBlockSize(blockSize_, [&](auto size) { sweepProjected<size()>(storage_, b, lower, upper, x, residual); });
+  withBlockSize(blockSize_, [&](auto size) {
+    (isBanded() ? banded::projected : sweepProjected<size()>)(storage_, b, lower, upper, x, residual);
+  });
   subtractBorder(x, residual);
 }
 

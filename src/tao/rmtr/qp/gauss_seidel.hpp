@@ -2,6 +2,7 @@
 #pragma once
 
 #include "tao/rmtr/hierarchy/galerkin_product.hpp"
+#include "tao/rmtr/qp/sweep_storage.hpp"
 
 namespace taormtr {
 
@@ -12,22 +13,6 @@ constexpr int paddedSize(int blockSize) { return blockSize == 3 ? 4 : blockSize;
 // sweeps are Jacobi steps. The diagonal is raised wherever that, or an indefinite block, could make them diverge.
 class GaussSeidel {
 public:
-  struct Storage {
-    static constexpr std::size_t lookAhead = 768; // entries of `lower`, which has as many to spare at each end
-    PetscInt nodes = 0;
-    std::vector<PetscInt> starts;
-    std::vector<std::int32_t> columns;
-    std::vector<float> lower;    // blocks by rows
-    std::vector<float> diagonal; // raised, by padded columns
-    std::vector<float> inverse;  // of the raised diagonal's free part, by padded columns
-    std::vector<float> raise;
-    std::vector<float> rowSums; // of the blocks of each row, by padded columns
-    // The rows that have columns on other ranks.
-    std::vector<PetscInt> borderNodes, borderStarts;
-    std::vector<std::int32_t> borderColumns;
-    std::vector<float> border; // blocks by columns
-  };
-
   // Collective. Copies scale * matrix. The mask may be empty. `rows` flags all that changed since the last call, or is
   // null.
   void load(const BlockMatrix &matrix, double scale, const NodeFlags &mask, const NodeFlags *rows);
@@ -47,13 +32,14 @@ public:
   void projected(const float *b, const float *lower, const float *upper, float *x, float *residual);
 
 private:
+  bool isBanded() const { return !storage_.bands.empty(); }
   void analyse(const BlockMatrix &matrix);
   void loadBorder(const BlockMatrix &matrix, double scale);
   void subtractBorder(const float *x, float *result);
 
   int blockSize_ = 1;
   PatternWatch watch_;
-  Storage storage_;
+  SweepStorage storage_;
   Halo halo_;
   std::vector<float> ghosts_, borderRaise_;
 };
