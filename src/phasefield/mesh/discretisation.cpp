@@ -41,22 +41,26 @@ Owned<PetscQuadrature> quadratureFor(DMPolytopeType type) {
 
 // Refinement numbers the old vertices first and scatters neighbours through memory. This follows the cells, which it
 // keeps together.
-Owned<IS> localityOrder(DM dm, PetscInt corners) {
-  PetscInt points = 0, firstVertex = 0, endVertex = 0, cells = 0;
+Owned<IS> localityOrder(DM dm) {
+  PetscInt points = 0, firstVertex = 0, cells = 0;
   TRY(DMPlexGetChart(dm, nullptr, &points));
-  TRY(DMPlexGetDepthStratum(dm, 0, &firstVertex, &endVertex));
+  TRY(DMPlexGetDepthStratum(dm, 0, &firstVertex, nullptr));
   TRY(DMPlexGetHeightStratum(dm, 0, nullptr, &cells));
   std::vector<PetscInt> order(points);
   std::iota(order.begin(), order.end(), 0);
   std::vector<char> placed(points, 0);
   PetscInt next = firstVertex;
-  for (PetscInt cell = 0; cell < cells; ++cell) {
-    PetscInt size = 0, *closure = nullptr;
-    TRY(DMPlexGetTransitiveClosure(dm, cell, PETSC_TRUE, &size, &closure));
-    for (PetscInt k = size - corners; k < size; ++k)
-      if (!std::exchange(placed[closure[2 * k]], 1)) order[next++] = closure[2 * k];
-    TRY(DMPlexRestoreTransitiveClosure(dm, cell, PETSC_TRUE, &size, &closure));
-  }
+  // By cones, because a closure would look up the type of each of its points.
+  const auto place = [&](const auto &self, PetscInt point) -> void {
+    if (std::exchange(placed[point], 1)) return;
+    PetscInt size = 0;
+    const PetscInt *cone = nullptr;
+    TRY(DMPlexGetConeSize(dm, point, &size));
+    TRY(DMPlexGetCone(dm, point, &cone));
+    if (size == 0) order[next++] = point;
+    for (PetscInt k = 0; k < size; ++k) self(self, cone[k]);
+  };
+  for (PetscInt cell = 0; cell < cells; ++cell) place(place, cell);
   Owned<IS> permutation;
   TRY(ISCreateGeneral(PETSC_COMM_SELF, points, order.data(), PETSC_COPY_VALUES, permutation.put()));
   return permutation;
@@ -91,7 +95,7 @@ void attachFields(DM dm) {
   unknowns[dimension + 1] = 1;
   Owned<PetscSection> section;
   TRY(DMPlexCreateSection(dm, nullptr, components, unknowns.data(), 0, nullptr, nullptr, nullptr,
-                          localityOrder(dm, DMPolytopeTypeGetNumVertices(type)), section.put()));
+                          localityOrder(dm), section.put()));
   TRY(DMSetLocalSection(dm, section));
 }
 

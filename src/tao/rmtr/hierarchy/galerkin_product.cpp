@@ -38,6 +38,7 @@ MULTIVERSIONED void multiplyRows(const ProductData &data) {
   const std::uint8_t *mask = data.mask.data();
   std::int32_t *placeOfFine = data.placeOfFine;
   double **blockOfCoarse = data.blockOfCoarse;
+  const PetscInt lastSupport = supports.starts.back() - 1;
   std::vector<PetscInt> touched(data.widestRow + 1);
   // Aligned, so that a sum that was just stored can be loaded again at once.
   struct alignas(B > 2 ? 64 : 8 * length) Sum {
@@ -53,7 +54,12 @@ MULTIVERSIONED void multiplyRows(const ProductData &data) {
       if (mask[node] == wholeNode) continue;
       double factors[length];
       for (std::size_t e = 0; e < length; ++e) factors[e] = mask[node] >> (e % B) & 1 ? 0.0 : supports.values[s];
+      // The next row in the supports lies elsewhere in memory.
+      const BlockRows &own = data.fine.own();
+      const double *next = own.values + own.starts[supports.columns[std::min(s + 1, lastSupport)]] * length;
       forBlocks(data.fine, node, [&](PetscInt column, PetscInt k, const BlockRows &part) {
+        for (std::size_t line = 0; B > 2 && line < length; line += 8) __builtin_prefetch(next + line);
+        next += length;
         // No branch, because none could be predicted.
         const std::int32_t known = placeOfFine[column], isNew = known >> 31, place = known + ((count + 1) & isNew);
         placeOfFine[column] = place;

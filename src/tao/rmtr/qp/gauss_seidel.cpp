@@ -136,6 +136,7 @@ ALWAYS_INLINE void storeRowSum(Storage &a, PetscInt node, const BlockMatrix &mat
     if (!part->starts) continue;
     const double *end = part->values + part->starts[node + 1] * length;
     for (const double *block = part->values + part->starts[node] * length; block < end; block += length) {
+      for (std::size_t line = 0; B > 2 && line < length; line += 8) __builtin_prefetch(block + 512 + line);
 #pragma omp simd
       for (std::size_t e = 0; e < length; ++e) sum[e] += block[e];
     }
@@ -145,50 +146,68 @@ ALWAYS_INLINE void storeRowSum(Storage &a, PetscInt node, const BlockMatrix &mat
       a.rowSums[(static_cast<std::size_t>(node) * B + c) * width + r] = static_cast<float>(scale * sum[c * B + r]);
 }
 
+using WideColumn = double __attribute__((vector_size(4 * sizeof(double))));
+
+template <int B>
+ALWAYS_INLINE void storeColumns(const WideColumn (&columns)[B], std::vector<float> &blocks, PetscInt node) {
+  float *block = &blocks[static_cast<std::size_t>(node) * B * paddedSize(B)];
+#pragma GCC unroll 4
+  for (int c = 0; c < B; ++c) {
+    const FourLanes column = __builtin_convertvector(columns[c], FourLanes);
+    std::memcpy(block + c * paddedSize(B), &column, paddedSize(B) * sizeof(float));
+  }
+}
+
 // Stores the diagonal block, raised until each pivot of its elimination keeps a fair share of its diagonal entry.
 template <int B>
 ALWAYS_INLINE void storeDiagonal(Storage &a, PetscInt node, const double *block, double scale, const float *least) {
-  constexpr int width = paddedSize(B);
   constexpr double healthyShare = 1e-4;
-  double work[B][B];
-  for (int r = 0; r < B; ++r)
-    for (int c = 0; c < B; ++c) work[r][c] = block ? scale * block[std::min(r, c) * B + std::max(r, c)] : 0;
-  float *stored = &a.diagonal[static_cast<std::size_t>(node) * B * width];
-  for (int r = 0; r < B; ++r)
-    for (int c = 0; c < B; ++c) stored[c * width + r] = static_cast<float>(work[r][c]);
+  WideColumn raised[B], work[B];
+#pragma GCC unroll 4
+  for (int c = 0; c < B; ++c) {
+    const auto entry = [&](int r) { return r < B && block ? block[std::min(r, c) * B + std::max(r, c)] : 0; };
+    raised[c] = work[c] = scale * WideColumn{entry(0), entry(1), entry(2), entry(3)};
+  }
+#pragma GCC unroll 4
   for (int k = 0; k < B; ++k) {
-    const double entry = std::abs(stored[k * width + k]);
+    const double entry = std::abs(raised[k][k]);
     double pivot = work[k][k] + least[k];
     if (pivot < healthyShare * entry) pivot = std::max(entry, -pivot);
     const bool empty = !(pivot > vanishing);
     const auto raise = static_cast<float>(empty ? 0 : pivot - work[k][k]);
-    a.raise[static_cast<std::size_t>(node) * width + k] = raise;
-    stored[k * width + k] = empty ? 0 : stored[k * width + k] + raise;
-    for (int r = k + 1; r < B && !empty; ++r)
-      for (int c = k + 1; c < B; ++c) work[r][c] -= work[r][k] * work[k][c] / pivot;
+    a.raise[static_cast<std::size_t>(node) * paddedSize(B) + k] = raise;
+    raised[k][k] = empty ? 0 : raised[k][k] + raise;
+#pragma GCC unroll 4
+    for (int c = k + 1; c < B; ++c) work[c] -= work[k] * (work[c][k] * (empty ? 0 : 1 / pivot));
   }
+  storeColumns(raised, a.diagonal, node);
 }
 
 // Gauss-Jordan elimination that skips the masked unknowns.
 template <int B>
 ALWAYS_INLINE void invertDiagonal(Storage &a, PetscInt node, unsigned mask) {
-  constexpr int width = paddedSize(B);
-  const std::size_t offset = static_cast<std::size_t>(node) * B * width;
-  double m[B][B];
-  for (int r = 0; r < B; ++r)
-    for (int c = 0; c < B; ++c) m[r][c] = a.diagonal[offset + c * width + r];
+  WideColumn m[B];
+#pragma GCC unroll 4
+  for (int c = 0; c < B; ++c) {
+    FourLanes column{};
+    std::memcpy(&column, &a.diagonal[(static_cast<std::size_t>(node) * B + c) * paddedSize(B)],
+                paddedSize(B) * sizeof(float));
+    m[c] = __builtin_convertvector(column, WideColumn);
+  }
+#pragma GCC unroll 4
   for (int k = 0; k < B; ++k) {
     const double reciprocal = (mask >> k & 1) || !(m[k][k] > vanishing) ? 0 : 1 / m[k][k];
     m[k][k] = 1;
-    for (int c = 0; c < B; ++c) m[k][c] *= reciprocal;
-    for (int r = 0; r < B; ++r) {
-      if (r == k) continue;
-      const double factor = std::exchange(m[r][k], 0.0);
-      for (int c = 0; c < B; ++c) m[r][c] -= factor * m[k][c];
+    m[k] *= reciprocal;
+#pragma GCC unroll 4
+    for (int c = 0; c < B; ++c) {
+      if (c == k) continue;
+      const double factor = m[c][k];
+      m[c][k] = 0;
+      m[c] -= factor * m[k];
     }
   }
-  for (int r = 0; r < B; ++r)
-    for (int c = 0; c < B; ++c) a.inverse[offset + c * width + r] = static_cast<float>(m[r][c]);
+  storeColumns(m, a.inverse, node);
 }
 
 template <int B>
