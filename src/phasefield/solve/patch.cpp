@@ -54,7 +54,7 @@ Patch::Patch(Problem &problem, const std::vector<char> &free) : problem_(problem
   TRY(TaoSetObjectiveAndGradient(tao_, nullptr, objectiveAndGradient, this));
   TRY(TaoSetHessian(tao_, matrix, matrix, hessian, this));
   // The tip stops once it has used up the patch's energy. To settle it further would be wasted, as the rest then moves.
-  TRY(TaoSetTolerances(tao_, 0, 0, 0.1));
+  TRY(TaoSetTolerances(tao_, 0, 0, 0.03));
   TRY(TaoSetMaximumIterations(tao_, 30));
   describeLevels();
 }
