@@ -8,7 +8,8 @@
 namespace taormtr {
 
 static constexpr double loosestForcing = 0.1;
-static constexpr double closeModel = 0.05; // its error in the next gradient, over the present gradient
+// A model's error in the next gradient, over the present gradient.
+static constexpr double closeModel = 0.05, poorModel = 0.3;
 // On a convex problem, Newton's direction is good even where its length is not. So the search comes close to the
 // minimum along it, and the radius leaves room for that direction to form. Otherwise, the radius is the better guide.
 static constexpr double nearTheMinimum = 0.5, searchRange = 32;
@@ -39,6 +40,7 @@ void AcceleratedCycle::restart() {
     nextHessian_ = Source::evaluation;
   startFromCoarseLevels_ = false;
   forcing_ = loosestForcing;
+  sweeps_ = 1;
 }
 
 // Shortens the step until the objective follows the model. Returns the ratio of the last trial.
@@ -127,7 +129,7 @@ PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
   const double gradientNorm = quadratic_.freeGradientNorm();
   const double enough = std::max(forcing_ * gradientNorm, std::min(0.5 * tolerance, loosestForcing * gradientNorm));
   if (startFromCoarseLevels_) solver_.startFromCoarseLevels(quadratic_, descent_.radius);
-  const MultigridSolver::Outcome outcome = solver_.solve(quadratic_, {enough, descent_.radius});
+  const MultigridSolver::Outcome outcome = solver_.solve(quadratic_, {enough, descent_.radius}, sweeps_);
   startFromCoarseLevels_ = !outcome.reachedGoal && !outcome.cutShort && outcome.unsettled > 0;
 
   metConcavity_ = metConcavity_ || outcome.negativeCurvature;
@@ -138,6 +140,8 @@ PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
 
   const double error = accepted && length == 1 ? modelError() / gradientNorm : 1;
   forcing_ = std::min(error, loosestForcing);
+  // A poor model leaves a rough gradient, which sweeps settle on the spot before CG can spread it.
+  sweeps_ = error > poorModel ? 3 : 1;
 
   nextHessian_ = chooseHessian(accepted, error);
   heldState_ = stateOf(heldHessian_);

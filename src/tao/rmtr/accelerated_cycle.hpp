@@ -49,6 +49,7 @@ private:
   double updatedShare_ = 0; // of the rows, by the last update
 
   bool startFromCoarseLevels_ = false, metConcavity_ = false;
+  int sweeps_ = 1;
   double forcing_ = 0; // the share of the gradient that the next subproblem may leave
 };
 

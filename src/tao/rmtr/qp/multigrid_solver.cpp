@@ -42,12 +42,12 @@ double MultigridSolver::setMatrix(Mat entries, IS changed) {
   return flaggedShare(matrix_.comm(), rows);
 }
 
-MultigridSolver::Outcome MultigridSolver::solve(BoxQuadratic &quadratic, Goal goal) {
+MultigridSolver::Outcome MultigridSolver::solve(BoxQuadratic &quadratic, Goal goal, int sweeps) {
   if (!std::exchange(matrixLoaded_, true)) multigrid_.setMatrix(hierarchy_.finest(), matrix_);
-  return solveOnTop(quadratic, goal);
+  return solveOnTop(quadratic, goal, sweeps);
 }
 
-MultigridSolver::Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Goal goal) {
+MultigridSolver::Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Goal goal, int sweeps) {
   // In V-cycles, as measured for each size of block. A scalar product is so cheap that it is never worth saving.
   const double costOfCoarseLevels = std::pow(hierarchy_.blockSize() - 1, 2);
   Outcome outcome;
@@ -56,7 +56,7 @@ MultigridSolver::Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Go
   for (PetscInt round = 0; round < settings_.maxRounds && gradientNorm > 0; ++round) {
     if (!std::exchange(loaded, true)) single_.load(quadratic, gradientNorm);
     const double before = single_.reduction();
-    directions_.sweep(single_);
+    for (int sweep = 0; sweep < (round == 0 ? sweeps : 1); ++sweep) directions_.sweep(single_);
     if (single_.gradientNorm() > 0) {
       outcome.unsettled =
           multigrid_.truncate(single_.arrays().free, costOfCoarseLevels > 0 ? wastedCycles_ / costOfCoarseLevels : 1);
@@ -100,7 +100,7 @@ PetscInt MultigridSolver::nest(PetscInt level, BoxQuadratic &quadratic, const Bl
   else {
     cycles = nest(level - 1, coarse, coarseMatrix, radius);
     multigrid_.setMatrix(level - 1, coarseMatrix);
-    solveOnTop(coarse, {coarseTolerance * coarse.freeGradientNorm(), radius});
+    solveOnTop(coarse, {coarseTolerance * coarse.freeGradientNorm(), radius}, 1);
   }
   const Owned<Vec> direction = duplicate(quadratic.step());
   TRY(MatMult(interpolation, coarse.step(), direction));

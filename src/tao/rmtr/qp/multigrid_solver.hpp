@@ -29,12 +29,13 @@ public:
   // All are collective, and act on the finest level.
   // `changed` has the block rows that differ from the last call's, or is null on every rank. Returns their share.
   double setMatrix(Mat entries, IS changed);
-  Outcome solve(BoxQuadratic &quadratic, Goal goal);
+  // The first round has this many sweeps.
+  Outcome solve(BoxQuadratic &quadratic, Goal goal, int sweeps = 1);
   // Moves along the solution of the same problem on the coarser levels, which finds the active bounds at little cost.
   PetscInt startFromCoarseLevels(BoxQuadratic &quadratic, double radius);
 
 private:
-  Outcome solveOnTop(BoxQuadratic &quadratic, Goal goal);
+  Outcome solveOnTop(BoxQuadratic &quadratic, Goal goal, int sweeps);
   PetscInt nest(PetscInt level, BoxQuadratic &quadratic, const BlockMatrix &matrix, double radius);
 
   const Hierarchy &hierarchy_;
