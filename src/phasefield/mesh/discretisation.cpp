@@ -94,8 +94,8 @@ void attachFields(DM dm) {
   unknowns[0] = dimension;
   unknowns[dimension + 1] = 1;
   Owned<PetscSection> section;
-  TRY(DMPlexCreateSection(dm, nullptr, components, unknowns.data(), 0, nullptr, nullptr, nullptr,
-                          localityOrder(dm), section.put()));
+  TRY(DMPlexCreateSection(dm, nullptr, components, unknowns.data(), 0, nullptr, nullptr, nullptr, localityOrder(dm),
+                          section.put()));
   TRY(DMSetLocalSection(dm, section));
 }
 

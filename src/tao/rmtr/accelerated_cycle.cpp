@@ -141,7 +141,8 @@ PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
   const double error = accepted && length == 1 ? modelError() / gradientNorm : 1;
   forcing_ = std::min(error, loosestForcing);
   // A poor model leaves a rough gradient, which sweeps settle on the spot before CG can spread it.
-  sweeps_ = error > poorModel ? 3 : 1;
+  // A step that was merely too long for a convex problem does not.
+  sweeps_ = error > poorModel && (length == 1 || metConcavity_) ? 3 : 1;
 
   nextHessian_ = chooseHessian(accepted, error);
   heldState_ = stateOf(heldHessian_);

@@ -54,7 +54,7 @@ void SearchDirections::sweep(SingleQuadratic &quadratic) {
   const SingleQuadratic::Arrays &box = quadratic.arrays();
   std::vector<float> &ahead = multigrid_.rightHandSide();
   multigrid_.relax(box.residual.data(), box.below.data(), box.above.data());
-  if (!quadratic.sharesMatrix() ) {
+  if (!quadratic.sharesMatrix()) {
     quadratic.multiply(multigrid_.solution().data(), ahead.data());
     for (std::size_t i = 0; i < ahead.size(); ++i) ahead[i] = box.residual[i] - ahead[i];
   }
