@@ -25,9 +25,14 @@ MULTIVERSIONED void multiplyBy(const std::vector<float> &factors, float *values)
   for (std::size_t i = 0; i < factors.size(); ++i) values[i] *= factors[i];
 }
 
-std::size_t nextDifference(const float *a, const float *b, std::size_t from, std::size_t end) {
+MULTIVERSIONED std::size_t nextDifference(const float *a, const float *b, std::size_t from, std::size_t end) {
   constexpr std::size_t stride = 64;
-  while (from + stride <= end && std::memcmp(a + from, b + from, stride * sizeof(float)) == 0) from += stride;
+  for (; from + stride <= end; from += stride) {
+    int differences = 0;
+#pragma omp simd reduction(+ : differences)
+    for (std::size_t i = from; i < from + stride; ++i) differences += a[i] != b[i] ? 1 : 0;
+    if (differences > 0) break;
+  }
   return std::mismatch(a + from, a + end, b + from).first - a;
 }
 
