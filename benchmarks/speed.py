@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import sys
 from pathlib import Path
+from typing import Iterable
 
 from harness import BUILD, RESULTS, ROOT, TIMED, Run, execute, fracture, main, publish, solver
 
@@ -15,6 +16,12 @@ PLUGIN = f"-dll_append {BUILD}/lib/libtaormtr.so"
 TO_THE_END = "-tao_gatol 1e-8 -tao_grtol 0 -tao_gttol 0 -tao_max_it 10000 -tao_view"
 RUPTURES = {"tension-2d": (6, "reaction_top_y"), "shear-2d": (6, "reaction_top_x"), "tension": (3, "reaction_top_y"),
             "pressurized": (4, "reaction_top_y")}
+GPCG, AMG = "-tao_type gpcg -pc_type hypre", "pc_hypre_boomeramg"
+BNLS = "-tao_type bnls -tao_bnk_pc_type hypre"
+STOCK_PEERS = {"jbearing2": [GPCG, f"{GPCG} -ksp_rtol 0.1 -{AMG}_no_CF", f"{GPCG} -ksp_rtol 0.01 -{AMG}_agg_nl 1"],
+               "plate2": [BNLS, f"{BNLS} -tao_bnk_ksp_rtol 0.1",
+                          f"{BNLS} -tao_bnk_ksp_rtol 0.01 -tao_bnk_{AMG}_coarsen_type HMIS"
+                          f" -tao_bnk_{AMG}_interp_type ext+i -tao_bnk_{AMG}_P_max 4"]}
 disagreements: list[str] = []
 
 
@@ -42,19 +49,28 @@ def objective(run: Run) -> float:
     return run.number(r"^exact objective (\S+)")
 
 
+def typical(runs: Iterable[Run]) -> Run:
+    """The median by time, or a run that failed."""
+    ordered = sorted(runs, key=lambda run: run.seconds)
+    return next((run for run in ordered if not run.finished), ordered[len(ordered) // 2])
+
+
 def obstacles() -> None:
     rows = []
-    for name, options, peer in (("jbearing2", "", "-tao_type gpcg -pc_type hypre"),
-                                ("plate2", "-bheight 0.2", "-tao_type bnls -tao_bnk_pc_type hypre")):
-        common = f"-mx 1023 -my 1023 {options} {TO_THE_END} "
-        ours, theirs = tutorial(name, "rmtr", f"{common} {PLUGIN} -tao_type rmtr"), tutorial(name, "stock",
-                                                                                             f"{common} {peer}")
+    for name, options in (("jbearing2", ""), ("plate2", "-bheight 0.2")):
+        common = f"-mx 1023 -my 1023 {options} {TO_THE_END}"
+        own, peers = [], {}
+        for index, peer in enumerate(STOCK_PEERS[name]):
+            own.append(tutorial(name, f"rmtr-{index}", f"{common} {PLUGIN} -tao_type rmtr"))
+            peers[peer] = tutorial(name, f"stock-{index}", f"{common} {peer}")
+        ours, (peer, theirs) = typical(own), min(peers.items(), key=lambda item: item[1].seconds)
         gap = agree(name, objective(ours), objective(theirs), 1e-8)
         rows.append([f"`{name}`, 1023²", f"`{peer}`", f"{theirs.seconds:.1f}", f"{ours.seconds:.1f}",
                      f"{theirs.seconds / ours.seconds:.1f}", 6, f"{gap:.0e}"])
     peer = "-snes_type vinewtonrsls -pc_type mg"
-    ours, theirs = (tutorial("ex9", label, f"-snes_grid_sequence 8 {options}")
-                    for label, options in (("rmtr", f"{PLUGIN} -snes_type rmtr"), ("stock", peer)))
+    pairs = [[tutorial("ex9", f"{label}-{index}", f"-snes_grid_sequence 8 {options}")
+              for label, options in (("rmtr", f"{PLUGIN} -snes_type rmtr"), ("stock", peer))] for index in range(3)]
+    ours, theirs = map(typical, zip(*pairs))
     error = r"\|_inf = (\S+)"
     gap = agree("ex9", 1 + ours.number(error), 1 + theirs.number(error), 1e-8)
     rows.append(["`ex9`, 1025², both with grid sequencing", f"`{peer}`", f"{theirs.seconds:.1f}", f"{ours.seconds:.1f}",
@@ -76,22 +92,24 @@ def obstacle_cycles() -> None:
     publish(PAGE, "obstacle-cycles", ["Problem", "Levels", *(f"n = {size}" for size in sizes)], rows)
 
 
-def default_rupture(case: str) -> Run:
-    return fracture(f"rupture-{case}-default", case, RUPTURES[case][0], f"{TIMED} -log_view")
-
-
 def ruptures() -> None:
+    """The default runs once before each peer, because a machine's speed drifts."""
     rows = []
     for case, (refinements, force) in RUPTURES.items():
-        ours = default_rupture(case)
+        own, peers = [], {}
+        for index, name in enumerate(("staggered", "stock", "paper")):
+            own.append(fracture(f"rupture-{case}-default-{index}", case, refinements, f"{TIMED} -log_view"))
+            peers[name] = fracture(f"rupture-{case}-{name}", case, refinements, f"{solver(name)} {TIMED}",
+                                   limit=20 * max(run.seconds for run in own))
+        ours = typical(own)
+        if not ours.finished:
+            disagreements.append(f"{case} did not converge")
         assembly = sum(ours.event(name)[1] for name in ("TaoObjGradEval", "TaoHessianEval", "RMTRHessUpdate"))
         cells, gaps = [], [(0.0, 0.0)]
-        for name in ("staggered", "stock", "paper"):
-            peer = fracture(f"rupture-{case}-{name}", case, refinements, f"{solver(name)} {TIMED}",
-                            limit=20 * ours.seconds)
+        for name, peer in peers.items():
             ratio = f"{peer.seconds / ours.seconds:.1f}"
             cells.append(f"{peer.seconds:.0f} s, **{ratio}**" if peer.finished else
-                         peer.verdict("") + (", **over 20**" if peer.status is None else ""))
+                         peer.verdict("") + (f", **over {ratio}**" if peer.status is None else ""))
             if peer.finished:
                 gaps.append((agree(f"{case} {name} force", ours.peak(force), peer.peak(force), 0.005),
                              agree(f"{case} {name} energy", ours.column("fracture_energy")[-1],
@@ -109,6 +127,7 @@ def baselines() -> None:
     direct = f"{u}_ksp_rtol 0.1 {u}_rebuild_after 20 {u}_pc_type"
     variants = {
         "`staggered.opts`: geometric multigrid, ω = 1.4": staggered,
+        "every cell reassembled": f"{staggered} -pf_reassembly_tolerance 0",
         "ω = 1": f"{staggered} -tao_staggered_omega 1", "ω = 1.6": f"{staggered} -tao_staggered_omega 1.6",
         "each field to 1e-3": f"{staggered} {u}_newton_steps 9 -tao_staggered_c_newton_steps 9 {u}_ksp_rtol 1e-3",
         "GAMG": f"{staggered} {u}_pc_type gamg", "HYPRE": f"{staggered} {u}_pc_type hypre",
@@ -140,11 +159,15 @@ def quiet_steps() -> None:
 
 def scaling() -> None:
     """The first step includes the set-up, so only the later ones count."""
+    runs: dict[tuple[int, int], list[Run]] = {}
+    for index, (refinements, ranks) in enumerate([(3, 1), (4, 1), (4, 2)] * 3 + [(5, 1)]):
+        runs.setdefault((refinements, ranks), []).append(
+            fracture(f"scaling-{index}", "tension", refinements, f"{TIMED} -pf_steps 3 -pf_load_increment 1e-3", ranks))
     rows = []
-    for refinements, ranks in ((3, 1), (4, 1), (4, 2), (5, 1)):
-        run = fracture(f"scaling-{refinements}-{ranks}", "tension", refinements,
-                       f"{TIMED} -pf_steps 3 -pf_load_increment 1e-3", ranks)
-        seconds, cycles = sum(run.column("seconds")[1:]), sum(run.column("iterations")[1:])
+    for (_, ranks), repeats in runs.items():
+        run = typical(repeats)
+        seconds = statistics.median(sum(repeat.column("seconds")[1:]) for repeat in repeats)
+        cycles = sum(run.column("iterations")[1:])
         rows.append([f"{run.unknowns:,}", ranks, run.verdict(f"{run.seconds:.1f}"), f"{seconds:.2f}", round(cycles),
                      f"{1e6 * seconds / cycles / run.unknowns:.2f}",
                      f"{1e3 * run.number(r'peak memory ([0-9]+)') / run.unknowns:.2f}"])
