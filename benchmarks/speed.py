@@ -128,6 +128,7 @@ def baselines() -> None:
     variants = {
         "`staggered.opts`: geometric multigrid, ω = 1.4": staggered,
         "every cell reassembled": f"{staggered} -pf_reassembly_tolerance 0",
+        "cells kept to 0.1": f"{staggered} -pf_reassembly_tolerance 0.1",
         "ω = 1": f"{staggered} -tao_staggered_omega 1", "ω = 1.6": f"{staggered} -tao_staggered_omega 1.6",
         "each field to 1e-3": f"{staggered} {u}_newton_steps 9 -tao_staggered_c_newton_steps 9 {u}_ksp_rtol 1e-3",
         "GAMG": f"{staggered} {u}_pc_type gamg", "HYPRE": f"{staggered} {u}_pc_type hypre",

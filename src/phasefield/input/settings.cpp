@@ -104,8 +104,10 @@ void readSolving(Options &options, Settings &settings) {
                settings.scaleDisplacement);
   options.real("-pf_tip_share", "Share of the nodes in the patch that is solved round running tips; 0 for none",
                settings.tipShare, Range{0, 0.5});
-  options.real("-pf_reassembly_tolerance", "Relative change below which a cell's Hessian is kept; 0 to keep none",
-               settings.reassemblyTolerance, Range{0, 1});
+  if (double tolerance = 0.1;
+      options.real("-pf_reassembly_tolerance", "Relative change below which a cell's Hessian is kept; 0 to keep none",
+                   tolerance, Range{0, 1}))
+    settings.reassemblyTolerance = tolerance;
   options.real("-pf_switch_damage", "Damage above which the solution-dependent model switches", settings.switchDamage,
                Range{0, 1});
   options.choice("-pf_coarse_length_scale", "Length scale of the coarse energies: doubled on each level, or the finest",

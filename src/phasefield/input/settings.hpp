@@ -77,9 +77,9 @@ struct Settings {
   CoarseLengthScale coarseLengthScale = CoarseLengthScale::mesh;
   bool scaleDisplacement = true;
   double tipShare = 0.06;
-  double reassemblyTolerance = 0.1;
-  double tolerance = 1e-7;                 // dimensionless
-  std::optional<double> absoluteTolerance; // which overrides that
+  std::optional<double> reassemblyTolerance; // otherwise the solver's own
+  double tolerance = 1e-7;                   // dimensionless
+  std::optional<double> absoluteTolerance;   // which overrides that
   Backend backend = Backend::tuned;
   InstructionSet instructions = InstructionSet::best;
   OutputSettings output;

@@ -55,7 +55,9 @@ struct Problem::Callback {
   static PetscErrorCode updateHessian(Tao, Vec x, Mat, IS *rows, void *context) {
     auto &problem = *static_cast<Problem *>(context);
     return guarded([&] {
-      *rows = problem.tuned().updateHessian(Fields::both, problem.law_, x, problem.reassemblyTolerance()).release();
+      *rows = problem.tuned()
+                  .updateHessian(Fields::both, problem.law_, x, problem.reassemblyTolerance(Fields::both))
+                  .release();
     });
   }
 
@@ -157,9 +159,14 @@ double Problem::subtractForces(Vec x, Vec gradient, const std::vector<PetscInt> 
   return sumOver(space().comm(), work);
 }
 
+// Alternate minimisation loses more sweeps to an inexact Hessian than the accelerated cycle loses steps.
+double Problem::reassemblyTolerance(Fields fields) const {
+  return settings_.reassemblyTolerance.value_or(fields == Fields::both ? 0.1 : 0.03);
+}
+
 const BlockMatrix &Problem::fieldHessian(Fields field, Vec x) {
-  if (reassemblyTolerance() == 0) return tuned().hessianOf(field, law_, x);
-  tuned().updateHessian(field, law_, x, reassemblyTolerance());
+  if (reassemblyTolerance(field) == 0) return tuned().hessianOf(field, law_, x);
+  tuned().updateHessian(field, law_, x, reassemblyTolerance(field));
   return tuned().matrixOf(field);
 }
 
@@ -192,7 +199,7 @@ void Problem::setCallbacks(Tao tao) {
   if (!hasType(tao, TAORMTR) && settings_.backend == Backend::tuned)
     matrix = scalarHessian_.emplace().of({matrix, space().blockSize()}).mat();
   TRY(TaoSetHessian(tao, matrix, matrix, Callback::hessian, context));
-  if (settings_.backend == Backend::tuned && reassemblyTolerance() > 0)
+  if (settings_.backend == Backend::tuned && reassemblyTolerance(Fields::both) > 0)
     TRY(TaoRMTRSetHessianUpdate(tao, Callback::updateHessian, this));
   PetscBool chosen = PETSC_FALSE;
   TRY(PetscOptionsHasName(nullptr, nullptr, "-tao_rmtr_coarsening", &chosen));

@@ -33,7 +33,7 @@ public:
   Mat interpolation(std::size_t level);
   const CellMaterials &materials() { return tuned().materials(); }
   InstructionSet instructions() const { return settings_.instructions; }
-  double reassemblyTolerance() const { return settings_.reassemblyTolerance; }
+
   std::string assemblyDescription() { return assemblerOf(finest()).description(); }
   // The materials and the law in words.
   const std::string &modelDescription() const { return description_; }
@@ -63,6 +63,7 @@ private:
   Assembler &assemblerOf(std::size_t level);
   TunedAssembler &tuned(std::size_t level);
   TunedAssembler &tuned() { return tuned(finest()); }
+  double reassemblyTolerance(Fields fields) const;
   void measureScales();
   void describeLevels(Tao tao);
 

@@ -94,8 +94,10 @@ bool TipSolver::buildPatch(const std::vector<Point> &tips) {
 
 // Where a crack stops soon, momentum would carry it a cell too far, which would show in the force.
 bool TipSolver::hasRunFar(Tao tao, const std::vector<Point> &tips) {
-  PetscInt iteration = 0;
+  PetscInt iteration = 0, ofEarlierSolves = 0;
   TRY(TaoGetIterationNumber(tao, &iteration));
+  TRY(TaoGetTotalIterationNumber(tao, &ofEarlierSolves));
+  iteration += ofEarlierSolves;
   if (iteration != std::exchange(lastIteration_, iteration) + 1 || origins_.empty()) origins_ = tips;
   return distanceTo(origins_, tips[0]) > longRun * problem_.law().lengthScale;
 }
