@@ -270,8 +270,8 @@ changed.
 
   The accelerated cycle calls the routine before each step, in place of that of `TaoSetHessian()`, which must have one
   assembled matrix for both of its roles. It takes the exact Hessian for its first step, after a step that failed, when
-  the model errs although few rows changed, and when the program has touched the matrix. The recursive cycle does not
-  call the routine.
+  the model errs although few rows changed or the steps are short, and when the program has touched the matrix. The
+recursive cycle does not call the routine.
 
 .seealso: `TaoSetHessian()`, `TaoRMTRSetLocalSolve()`
 @*/

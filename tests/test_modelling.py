@@ -142,6 +142,14 @@ def test_an_unrefined_mesh_gets_algebraic_levels(phasefield):
     assert_same_history(unrefined, phasefield(case("tension-2d", 3), steps), 1e-5)
 
 
+def test_kept_cells_do_not_stall_a_cracked_panel(phasefield):
+    panel = ["-options_file", ROOT / "share" / "cases" / "l-panel-2d.opts"]
+    kept, exact = (phasefield(panel, "-pf_output_interval 0 -pf_checkpoint_interval 0", options, ranks=2)
+                   for options in ("", "-pf_reassembly_tolerance 0"))
+    assert kept["iterations"].sum() < 1.5 * exact["iterations"].sum()
+    assert kept["fracture_energy"][-1] == pytest.approx(exact["fracture_energy"][-1], rel=0.02)
+
+
 def test_sneddon_volume_approaches_the_closed_form(phasefield):
     errors = [phasefield(case("sneddon-2d", level), f"-pf_length_scale {0.25 / 2**level}")["crack_volume"][0]
               / (2 * math.pi * 1e-3 * 0.96) - 1 for level in (2, 3)]

@@ -41,6 +41,8 @@ void AcceleratedCycle::restart() {
   startFromCoarseLevels_ = false;
   forcing_ = loosestForcing;
   sweeps_ = 1;
+  longestStep_ = 0;
+  setbacks_ = 0;
 }
 
 // Shortens the step until the objective follows the model. Returns the ratio of the last trial.
@@ -111,14 +113,25 @@ void AcceleratedCycle::prepareHessian() {
     solver_.setMatrix(hessian_.entries, nullptr);
 }
 
+// Short steps that leave most of the gradient behind are creeping along a kink, which an update may not see.
+void AcceleratedCycle::countSetbacks(double stepSize, double error) {
+  constexpr double shortStep = 0.02, mostOfTheGradient = 0.5;
+  longestStep_ = std::max(longestStep_, stepSize);
+  if (stepSize > shortStep * longestStep_)
+    setbacks_ = 0;
+  else if (error > mostOfTheGradient)
+    ++setbacks_;
+}
+
 AcceleratedCycle::Source AcceleratedCycle::chooseHessian(bool accepted, double error) const {
   if (!accepted || hessian_.action != hessian_.entries) return Source::evaluation;
   if (!program_.hessianUpdate) return error < closeModel ? Source::kept : Source::evaluation;
   // If a model errs although hardly anything was thought to have changed, the updates are missing what matters.
   constexpr double hardlyAnything = 0.02;
+  constexpr int mostSetbacks = 3;
 
   const bool missed = nextHessian_ == Source::update && updatedShare_ < hardlyAnything && error > loosestForcing;
-  return missed ? Source::evaluation : Source::update;
+  return missed || setbacks_ >= mostSetbacks ? Source::evaluation : Source::update;
 }
 
 PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
@@ -144,6 +157,7 @@ PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
   // A step that was merely too long for a convex problem does not.
   sweeps_ = error > poorModel && (length == 1 || metConcavity_) ? 3 : 1;
 
+  countSetbacks(length * size, error);
   nextHessian_ = chooseHessian(accepted, error);
   heldState_ = stateOf(heldHessian_);
   if (accepted && length < 1) TRY(VecScale(quadratic_.step(), length));

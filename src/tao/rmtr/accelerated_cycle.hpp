@@ -27,6 +27,7 @@ private:
   enum class Source { evaluation, update, kept }; // of a step's Hessian
   void updateHessian();
   void prepareHessian();
+  void countSetbacks(double stepSize, double error);
   Source chooseHessian(bool accepted, double error) const;
   double searchAlongStep(double &length, int tries);
   double modelError() const;
@@ -49,7 +50,8 @@ private:
   double updatedShare_ = 0; // of the rows, by the last update
 
   bool startFromCoarseLevels_ = false, metConcavity_ = false;
-  int sweeps_ = 1;
+  double longestStep_ = 0; // of this solve
+  int setbacks_ = 0, sweeps_ = 1;
   double forcing_ = 0; // the share of the gradient that the next subproblem may leave
 };
 
