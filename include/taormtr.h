@@ -266,12 +266,12 @@ PETSC_EXTERN PetscErrorCode TaoRMTRSetLocalSolve(Tao tao, TaoRMTRLocalSolveFn *r
   Notes:
   `rows` is a sequential index set. It has the global numbers of all this rank's block rows that changed, so that the
   solver can keep what it derived from the others. If the routine leaves it `NULL` on any rank, all rows count as
-changed.
+  changed.
 
   The accelerated cycle calls the routine before each step, in place of that of `TaoSetHessian()`, which must have one
   assembled matrix for both of its roles. It takes the exact Hessian for its first step, after a step that failed, when
-  the model errs although few rows changed or the steps are short, and when the program has touched the matrix. The
-recursive cycle does not call the routine.
+  the model errs although few rows changed or the steps are short, and when the program has touched the matrix.
+  The recursive cycle does not call the routine.
 
 .seealso: `TaoSetHessian()`, `TaoRMTRSetLocalSolve()`
 @*/

@@ -33,7 +33,6 @@ public:
   Mat interpolation(std::size_t level);
   const CellMaterials &materials() { return tuned().materials(); }
   InstructionSet instructions() const { return settings_.instructions; }
-
   std::string assemblyDescription() { return assemblerOf(finest()).description(); }
   // The materials and the law in words.
   const std::string &modelDescription() const { return description_; }

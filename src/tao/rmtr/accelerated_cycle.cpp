@@ -82,13 +82,11 @@ void AcceleratedCycle::updateRadius(double ratio, double length, double size, bo
 void AcceleratedCycle::solveLocally(const StepMonitor &monitor) {
   PetscBool found = PETSC_FALSE;
   if (!correction_) correction_ = duplicate(descent_.x());
-  Vec correction = correction_;
-  TRY(program_.localSolve.function(program_.tao, descent_.x(), quadratic_.step(), correction, &found,
-                                   program_.localSolve.context));
+  const Callback<TaoRMTRLocalSolveFn> &local = program_.localSolve;
+  TRY(local.function(program_.tao, descent_.x(), quadratic_.step(), correction_, &found, local.context));
   if (!found) return;
-  const bool accepted = descent_.tryStep(correction, 1, 0) > 0;
+  const bool accepted = descent_.tryStep(correction_, 1, 0) > 0;
   if (accepted) descent_.accept();
-
   monitor(level_, "local solve", descent_, accepted ? 1 : 0, accepted);
 }
 
@@ -126,10 +124,9 @@ void AcceleratedCycle::countSetbacks(double stepSize, double error) {
 AcceleratedCycle::Source AcceleratedCycle::chooseHessian(bool accepted, double error) const {
   if (!accepted || hessian_.action != hessian_.entries) return Source::evaluation;
   if (!program_.hessianUpdate) return error < closeModel ? Source::kept : Source::evaluation;
-  // If a model errs although hardly anything was thought to have changed, the updates are missing what matters.
   constexpr double hardlyAnything = 0.02;
   constexpr int mostSetbacks = 3;
-
+  // If a model errs although hardly anything was thought to have changed, the updates are missing what matters.
   const bool missed = nextHessian_ == Source::update && updatedShare_ < hardlyAnything && error > loosestForcing;
   return missed || setbacks_ >= mostSetbacks ? Source::evaluation : Source::update;
 }

@@ -42,7 +42,6 @@ struct TruncatedMultigrid::Stage {
   std::vector<float> b, x, work; // b and x have room for the ghosts of the transfers from above
   // The coarsest level has none of these.
   GaussSeidel smoother;
-
   std::unique_ptr<GalerkinProduct> product;
   std::vector<float> weights, transposedWeights;
   Halo coarseHalo;
