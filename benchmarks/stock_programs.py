@@ -21,6 +21,7 @@ COMPILERS = {".c": ["mpicc"], ".cxx": ["mpicxx"], ".F90": ["mpif90", "-ffree-lin
 MAIN = re.compile(r"\bint\s+main\s*\(|^\s*program\s+\w+\s*$", re.MULTILINE | re.IGNORECASE)
 SOCKET = re.compile(r"PetscViewerSocketOpen|PETSC_VIEWER_SOCKET|PetscMatlabEngineCreate")
 NO_WINDOWS = ["-nox", "-nox_warning", "-draw_pause", "0"]
+LIBRARIES = ["-llapack", "-lblas", "-lm"]
 
 
 @dataclass
@@ -49,7 +50,8 @@ class Outcome:
 
 @cache
 def petsc_flags() -> list[str]:
-    return subprocess.check_output(["pkg-config", "--cflags", "--libs", "PETSc"], text=True).split() + ["-lm"]
+    modules = ["PETSc"] + ["hdf5"] * (subprocess.run(["pkg-config", "hdf5"]).returncode == 0)
+    return subprocess.check_output(["pkg-config", "--cflags", "--libs", *modules], text=True).split() + LIBRARIES
 
 
 @cache
@@ -90,8 +92,9 @@ class Tutorial:
             command = [*COMPILERS[self.source.suffix], "-w", f"-I{self.source.parent}", str(self.source)]
             result = self.compile(command)
             if "undefined reference" in result:
-                result = self.compile(command + [str(path) for path in sorted(self.source.parent.rglob("*.c"))
-                                                 if not is_program(path)])
+                parts = [str(path) for path in sorted(self.source.parent.rglob("*.c")) if not is_program(path)]
+                # Some count on the optimiser to drop their calls to absent packages.
+                result = self.compile([*command, "-O1", *parts])
             log.write_text(result)
         return program.exists()
 
