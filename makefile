@@ -4,6 +4,7 @@ PREFIX ?= /usr/local
 JOBS ?= $(shell nproc)
 # Debian's Python packages belong to Debian's interpreter, which need not be the first on the PATH.
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+DEBUG_PETSC ?= $(or $(PETSC_DIR),/usr/lib/petscdir/petsc3.18/$(shell cc -dumpmachine)-real-debug)
 MAKEFLAGS += --no-print-directory
 
 define compile
@@ -12,7 +13,7 @@ define compile
 	@cmake --build $(BUILD) --parallel $(JOBS)
 endef
 
-.PHONY: all run test lint benchmarks meshes install deb clean
+.PHONY: all run test checked lint benchmarks meshes install deb clean
 
 all:
 	$(call compile,build)
@@ -25,6 +26,13 @@ run:
 test:
 	$(call compile,test,-DTAORMTR_BUILD_TESTS=ON)
 	TAORMTR_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest $(PYTEST_FLAGS)
+
+# The tests marked "checked", on a second build with the sanitizers and a debug PETSc.
+checked: override BUILD := $(BUILD)-checked
+checked:
+	$(call compile,checked,-DTAORMTR_BUILD_TESTS=ON -DTAORMTR_SANITIZE=ON -DPETSC_DIR=$(DEBUG_PETSC) \
+	  -DCMAKE_BUILD_TYPE=Checked -DCMAKE_C_FLAGS_CHECKED=-Og -DCMAKE_CXX_FLAGS_CHECKED=-Og)
+	TAORMTR_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -m checked $(PYTEST_FLAGS)
 
 lint:
 	@scripts/install-dependencies lint
@@ -46,4 +54,4 @@ deb: all
 	cd $(BUILD) && cpack
 
 clean:
-	rm -rf $(BUILD)
+	rm -rf $(BUILD) $(BUILD)-checked

@@ -85,7 +85,7 @@ def judge(tutorial: Tutorial, stock: Outcome, kind: str, prefixes: list[str], op
         return HANGS, f"{len(ours.solves)} solves in {limit} s, against {len(stock.solves)} in {stock.seconds:.1f} s"
     if ours.status:
         return judge_error(ours)
-    own = [solve for solve in ours.solves if solve.type == "rmtr"]
+    own = [solve for solve in ours.solves if solve.type == "rmtr" and solve.kind == kind]
     if not own:
         return UNUSED, ""
     stock_own = [solve for solve in stock.solves if solve.kind == kind and solve.prefix in prefixes]
@@ -100,8 +100,8 @@ def judge(tutorial: Tutorial, stock: Outcome, kind: str, prefixes: list[str], op
     tight = [word for prefix in prefixes for key, value in TIGHT[kind].items() for word in (f"-{prefix}{key}", value)]
     reference = tutorial.run_once(f"{kind}-tight", tight, 4 * STOCK_SECONDS)
     if reference.status == 0:
-        if gap(reference, ours) <= max(TOLERANCE, gap(reference, stock)) and not stopped(reference):
-            return SAME, f"nearer than stock to a tighter solve; {detail}"
+        if gap(reference, ours) <= TOLERANCE:
+            return SAME, f"as a tighter stock solve; {detail}"
         again = tutorial.run(options + tight, limit)
         if again.status == 0 and gap(reference, again) <= TOLERANCE:
             return SAME, f"with tighter tolerances; {detail}"

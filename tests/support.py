@@ -2,20 +2,30 @@ import csv
 import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("TAORMTR_BUILD", ROOT / "build"))
 PHASEFIELD = BUILD / "bin" / "phasefield"
 PLUGIN = BUILD / "lib" / "libtaormtr.so"
+PETSC = Path(re.search(r"petsc_dir=(.*)", (BUILD / "taormtr.pc").read_text())[1])
+SANITIZED = "TAORMTR_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
 # The last three spare each run the search for a network, and the spinning of ranks that share a core.
 ENVIRONMENT = {**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
                "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_orte_execute_quiet": "1", "OMP_NUM_THREADS": "1",
                "OMPI_MCA_odls_base_sigkill_timeout": "0",
-               "ASAN_OPTIONS": "detect_leaks=0",  # MPI leaks; -malloc_dump checks our objects
                "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_mpi_yield_when_idle": "1"}
+if SANITIZED:
+    # MPI leaks; -malloc_dump checks our objects. New memory is filled with NaN, so that reading it shows.
+    ENVIRONMENT["ASAN_OPTIONS"] = "detect_leaks=0:malloc_fill_byte=255:max_malloc_fill_size=100000000"
+    ENVIRONMENT["UBSAN_OPTIONS"] = "print_stacktrace=1"
+    # PETSc would pad its arrays and merge them, and so hide their ends from the sanitizer.
+    ENVIRONMENT["PETSC_OPTIONS"] = "-malloc_debug 0 -malloc_coalesce 0 -no_signal_handler"
+debian_petsc = pytest.mark.skipif("PETSC_DIR" in os.environ, reason="needs Debian's PETSc")
 
 
 def words(parts):
@@ -33,6 +43,25 @@ def run(*command, ranks=1, check=True, cwd=None, env=None):
                             stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
     assert not check or result.returncode == 0, result.stdout[-3000:] + result.stderr[-3000:]
     return result
+
+
+def compile_program(source, folder):
+    """Against the PETSc of the build, and with its address sanitizer."""
+    flags = run("pkg-config --cflags --libs", PETSC / "lib" / "pkgconfig" / "PETSc.pc").stdout
+    run("mpicc" if source.suffix == ".c" else "mpif90 -ffree-line-length-0", "-O1 -fsanitize=address" if SANITIZED
+        else "-O1", source, flags, [f"-Wl,-rpath,{PETSC}/lib"], "-lm -o", [source.stem], cwd=folder)
+    return folder / source.stem
+
+
+def python(*arguments, options="", path=BUILD / "python", env=None, **settings):
+    """Runs Python with our package on its path, and with these PETSC_OPTIONS."""
+    variables = {"PYTHONPATH": str(path), "PYTHONDONTWRITEBYTECODE": "1",
+                 "PETSC_OPTIONS": f"{ENVIRONMENT.get('PETSC_OPTIONS', '')} {options}"}
+    if SANITIZED:
+        # The sanitizer must come first and see C++'s exceptions, and petsc4py must get the PETSc of this build.
+        libraries = [run(f"c++ -print-file-name={name}").stdout.strip() for name in ("libasan.so", "libstdc++.so")]
+        variables.update(LD_PRELOAD=":".join(libraries), LD_LIBRARY_PATH=str(PETSC / "lib"))
+    return run(sys.executable, *arguments, env={**variables, **(env or {})}, **settings)
 
 
 def case(name, refinements):

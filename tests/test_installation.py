@@ -7,14 +7,15 @@ import sys
 
 import pytest
 
-from support import BUILD, PLUGIN, ROOT, last_number, read_table, run
+from support import BUILD, PLUGIN, ROOT, debian_petsc, last_number, python, read_table, run
 
 TOLERANCE = "-tao_gatol 1e-9 -tao_grtol 0"
-debian_petsc = pytest.mark.skipif("PETSC_DIR" in os.environ, reason="needs Debian's PETSc")
+WHICH_LIBRARY = "import taormtr; from petsc4py import PETSc; PETSc.SNES().create().setType('rmtr'); " \
+                "print(taormtr.get_library())"
 
 
-def energy(*command, **settings):
-    output = run(*command, **settings).stdout
+def energy(*command, runner=run, **settings):
+    output = runner(*command, **settings).stdout
     assert re.search(r"^CONVERGED", output, re.MULTILINE), output
     return last_number(r"energy (\S+)", output)
 
@@ -32,18 +33,35 @@ def prefix(tmp_path_factory):
     return (folder / "first").rename(folder / "moved")
 
 
-@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.checked
+@pytest.mark.parametrize("tolerance, ranks", [(TOLERANCE, 1), (TOLERANCE, 3), ("", 1), ("", 2)])
 @pytest.mark.parametrize("name", ["obstacle", "custom_model", "snes_obstacle"])
-def test_tutorial_matches_a_stock_solver(stock_energy, name, ranks):
-    assert energy(BUILD / "bin" / name, TOLERANCE, ranks=ranks) == pytest.approx(stock_energy, rel=1e-8)
+def test_tutorial_matches_a_stock_solver(stock_energy, name, tolerance, ranks):
+    assert energy(BUILD / "bin" / name, tolerance, ranks=ranks) == pytest.approx(stock_energy, rel=1e-8)
 
 
 @debian_petsc
-def test_petsc4py_tutorial():
-    command = (sys.executable, ROOT / "examples" / "tutorials" / "obstacle.py", TOLERANCE)
-    settings = {"env": {"PETSC_DIR": run("pkg-config --variable=prefix PETSc").stdout.strip()}, "ranks": 2}
-    assert energy(*command, "-dll_append", PLUGIN, "-tao_type rmtr", **settings) == pytest.approx(
-        energy(*command, **settings), rel=1e-8)
+@pytest.mark.checked
+@pytest.mark.parametrize("tolerance", [TOLERANCE, ""])
+def test_petsc4py_tutorial(tolerance):
+    script, settings = ROOT / "examples" / "tutorials" / "obstacle.py", {"runner": python, "ranks": 2}
+    assert energy(script, tolerance, **settings) == pytest.approx(
+        energy(script, TOLERANCE, "-tao_type bnls", **settings), rel=1e-8)
+
+
+@debian_petsc
+def test_the_installed_python_package_runs_the_installed_tutorial(prefix):
+    packages = prefix / "lib" / "python3" / "dist-packages"
+    assert python(["-c", WHICH_LIBRARY], path=packages).stdout.startswith(str(prefix))
+    script = prefix / "share" / "taormtr" / "tutorials" / "fenicsx" / "obstacle.py"
+    assert last_number(r"rmtr: .* error (\S+)", python(script, path=packages).stdout) < 5e-4
+
+
+@debian_petsc
+def test_a_virtual_environment_finds_what_is_installed_into_it(tmp_path):
+    run(sys.executable, "-m venv --without-pip --system-site-packages", tmp_path)
+    run("cmake --install", BUILD, "--prefix", tmp_path)
+    assert run(tmp_path / "bin" / "python", ["-I", "-c", WHICH_LIBRARY]).stdout.startswith(str(tmp_path))
 
 
 def test_help_monitor_and_log_name_the_solver():
@@ -88,3 +106,5 @@ def test_the_debian_package_runs_outside_the_checkout(tmp_path):
     run(program, "-options_file", tmp_path / "root/usr/share/taormtr/cases/conchoidal.opts",
         "-dm_refine_hierarchy 1 -pf_steps 1", cwd=tmp_path)
     assert read_table(tmp_path / "results" / "history.csv")["converged"].all()
+    packages = next(folder for folder in sys.path if folder.startswith("/usr/lib/python3/"))
+    assert python(["-c", WHICH_LIBRARY], path=f"{tmp_path}/root{packages}").stdout.startswith(f"{tmp_path}/root")

@@ -1,6 +1,6 @@
-"""The obstacle problem of obstacle.c with petsc4py, which loads rmtr as any other PETSc program does:
+"""The obstacle problem of obstacle.c with petsc4py. Compare with -tao_type bnls.
 
-    python3 obstacle.py -dll_append libtaormtr.so -tao_type rmtr -tao_monitor
+    python3 obstacle.py -tao_monitor
 """
 
 import sys
@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import petsc4py
+import taormtr  # noqa: F401 (registers rmtr)
 
 petsc4py.init(sys.argv)
 
@@ -42,7 +43,7 @@ def main() -> None:
         return float(point.dot(gradient)) / 2
 
     tao = PETSc.TAO().create()
-    tao.setType("bnls")
+    tao.setType("rmtr")
     tao.setSolution(u)
     tao.setVariableBounds(lower, upper)
     tao.setObjectiveGradient(energy, None)
