@@ -18,8 +18,16 @@ from harness import ENVIRONMENT, RESULTS, ROOT
 SOURCES = Path(os.environ.get("PETSC_TUTORIALS", "/usr/share/petsc/3.18/share/petsc/examples/src"))
 CACHE = RESULTS / "tutorials"
 COMPILERS = {".c": ["mpicc"], ".cxx": ["mpicxx"], ".F90": ["mpif90", "-ffree-line-length-0"]}
-MAIN = re.compile(r"\bint\s+main\s*\(|^\s*program\s+\w+\s*$", re.MULTILINE | re.IGNORECASE)
+MAIN = re.compile(r"\bmain\s*\(|call\s+PetscInitialize|CallA\(PetscInitialize", re.IGNORECASE)
 SOCKET = re.compile(r"PetscViewerSocketOpen|PETSC_VIEWER_SOCKET|PetscMatlabEngineCreate")
+QUADRILATERALS = "-dm_plex_simplex 0 -dm_refine 2"
+POTENTIAL = f"{QUADRILATERALS} -potential_petscspace_degree 1"
+# These do not run by default: they want a mesh generator that Debian's PETSc lacks, or a solver for bounds.
+NEEDED_OPTIONS = {"snes/ex12": f"{QUADRILATERALS} -petscspace_degree 1", "snes/ex13": POTENTIAL,
+                  "snes/ex17": f"{QUADRILATERALS} -displacement_petscspace_degree 1", "snes/ex20": POTENTIAL,
+                  "snes/ex23": POTENTIAL, "snes/ex26": POTENTIAL, "snes/ex36": POTENTIAL,
+                  "snes/ex58": "-snes_type vinewtonrsls", "ts/ex21": "-snes_type vinewtonrsls",
+                  "ts/ex45": f"{QUADRILATERALS} -temp_petscspace_degree 1 -ts_type beuler -ts_max_steps 5"}
 NO_WINDOWS = ["-nox", "-nox_warning", "-draw_pause", "0"]
 LIBRARIES = ["-llapack", "-lblas", "-lm"]
 
@@ -112,13 +120,14 @@ class Tutorial:
             record.touch()
             environment = {**ENVIRONMENT, "LD_PRELOAD": str(recorder()), "SOLVE_RECORD": str(record), "DISPLAY": "",
                            "OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
+            command = [str(self.folder / "program"), *NO_WINDOWS, *NEEDED_OPTIONS.get(self.name, "").split(), *options]
             before = resource.getrusage(resource.RUSAGE_CHILDREN)
             status: Optional[int] = None
             with open(errors, "w") as stderr:
                 try:
                     status = subprocess.run(
-                        [str(self.folder / "program"), *NO_WINDOWS, *options], cwd=place, env=environment,
-                        stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=stderr, timeout=10 * limit,
+                        command, cwd=place, env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
+                        stderr=stderr, timeout=10 * limit,
                         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (limit, limit))).returncode
                 except subprocess.TimeoutExpired:
                     pass
