@@ -110,3 +110,16 @@ PetscErrorCode TSSolve(TS ts, Vec u) {
   solve.reason = reason;
   return finish(&solve, (PetscObject)ts);
 }
+
+/* The adjoint uses the SNES's linear solver, so its result can change with the type too. */
+PetscErrorCode TSAdjointSolve(TS ts) {
+  PetscErrorCode (*original)(TS) = dlsym(RTLD_NEXT, __func__);
+  Vec *gradients;
+  Solve solve;
+
+  PetscCall(begin(&solve, "ts", (PetscObject)ts));
+  PetscCall(original(ts));
+  PetscCall(TSGetCostGradients(ts, NULL, &gradients, NULL));
+  solve.solution = gradients[0];
+  return finish(&solve, (PetscObject)ts);
+}
