@@ -27,7 +27,15 @@ NEEDED_OPTIONS = {"snes/ex12": f"{QUADRILATERALS} -petscspace_degree 1", "snes/e
                   "snes/ex17": f"{QUADRILATERALS} -displacement_petscspace_degree 1", "snes/ex20": POTENTIAL,
                   "snes/ex23": POTENTIAL, "snes/ex26": POTENTIAL, "snes/ex36": POTENTIAL,
                   "snes/ex58": "-snes_type vinewtonrsls", "ts/ex21": "-snes_type vinewtonrsls",
-                  "ts/ex45": f"{QUADRILATERALS} -temp_petscspace_degree 1 -ts_type beuler -ts_max_steps 5"}
+                  "ts/ex45": f"{QUADRILATERALS} -temp_petscspace_degree 1 -sol_type quadratic_linear -ts_type beuler "
+                             "-ts_max_steps 5"}
+# This one sets bounds, which its own choice of a solver ignores.
+NEEDED_OPTIONS["tao/unconstrained/eptorsion3"] = "-tao_type blmvm"
+# These take long by default.
+NEEDED_OPTIONS |= {"snes/ex30": "-ni 21 -nj 11", "tao/constrained/tomographyADMM": "-tao_max_it 2",
+                   "ts/advection-diffusion-reaction/ex5opt_ic": "-ts_max_steps 2 -tao_max_it 3",
+                   **dict.fromkeys(["ts/eimex/ct_vdp_imex", "ts/ex49", "ts/power_grid/ex7", "ts/power_grid/ex8"],
+                                   "-ts_max_steps 20")}
 NO_WINDOWS = ["-nox", "-nox_warning", "-draw_pause", "0"]
 LIBRARIES = ["-llapack", "-lblas", "-lm"]
 
@@ -101,8 +109,7 @@ class Tutorial:
             result = self.compile(command)
             if "undefined reference" in result:
                 parts = [str(path) for path in sorted(self.source.parent.rglob("*.c")) if not is_program(path)]
-                # Some count on the optimiser to drop their calls to absent packages.
-                result = self.compile([*command, "-O1", *parts])
+                result = self.compile(command + parts)
             log.write_text(result)
         return program.exists()
 
