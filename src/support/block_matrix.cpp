@@ -65,12 +65,14 @@ Owned<Mat> inBlocks(Mat scalar, int blockSize) {
 Owned<Mat> converted(Mat matrix, int blockSize) {
   // MatConvert() would reallocate the storage of a parallel BAIJ matrix, into which its owner may hold pointers.
   const int stored = BlockMatrix::storedBlockSize(matrix);
-  if (stored > 1) return share(ScalarCopy().of({matrix, stored}).mat());
-  Owned<Mat> scalar = share(matrix);
+  Owned<Mat> scalar = share(stored > 1 ? ScalarCopy().of({matrix, stored}).mat() : matrix);
   const bool parallel = sizeOf(commOf(matrix)) > 1;
-  if (!hasType(matrix, MATSEQAIJ) && !hasType(matrix, MATMPIAIJ))
-    TRY(MatConvert(matrix, parallel || hasType(matrix, MATMPISBAIJ) ? MATMPIAIJ : MATSEQAIJ, MAT_INITIAL_MATRIX,
-                   scalar.put()));
+  if (stored == 0)
+    TRY(MatConvert(matrix,
+                   hasType(matrix, MATNEST) || hasType(matrix, MATIS) ? MATAIJ
+                   : parallel || hasType(matrix, MATMPISBAIJ)         ? MATMPIAIJ
+                                                                      : MATSEQAIJ,
+                   MAT_INITIAL_MATRIX, scalar.put()));
   return blockSize == 1 ? scalar : inBlocks(scalar, blockSize);
 }
 
@@ -116,6 +118,12 @@ BlockMatrix::BlockMatrix(Mat matrix, int blockSize)
   PetscInt columns = 0;
   TRY(MatGetLocalSize(remote, nullptr, &columns));
   ghosts_.assign(ghosts, ghosts + columns / blockSize);
+}
+
+void BlockMatrix::copyValuesOf(const BlockMatrix &other) const {
+  const auto length = static_cast<std::size_t>(blockSize_) * blockSize_;
+  std::copy_n(other.own_.values, own_.starts[rows_] * length, own_.values);
+  if (hasRemote()) std::copy_n(other.remote_.values, remote_.starts[rows_] * length, remote_.values);
 }
 
 std::uint64_t BlockMatrix::patternHash() const {

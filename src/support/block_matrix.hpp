@@ -18,7 +18,7 @@ struct BlockRows {
 class BlockMatrix {
 public:
   BlockMatrix() = default;
-  // Collective. Looks at a converted copy if the matrix is not stored in blocks of this size, which is 1 or its own.
+  // Collective. Looks at a converted copy if the matrix is not stored in blocks of this size.
   BlockMatrix(Mat matrix, int blockSize);
 
   // The size of the blocks that the matrix stores, or 0 if it is neither AIJ nor BAIJ.
@@ -34,6 +34,14 @@ public:
   const BlockRows &remote() const { return remote_; }
   bool hasRemote() const { return remote_.starts != nullptr; }
   const std::vector<PetscInt> &ghosts() const { return ghosts_; }
+  // Null if the pattern lacks it.
+  const double *diagonalBlock(PetscInt row) const {
+    for (PetscInt k = own_.starts[row]; k < own_.starts[row + 1]; ++k)
+      if (own_.columns[k] == row) return own_.values + static_cast<std::size_t>(k) * blockSize_ * blockSize_;
+    return nullptr;
+  }
+  // From a matrix of the same pattern.
+  void copyValuesOf(const BlockMatrix &other) const;
   // Equal for equal local patterns.
   std::uint64_t patternHash() const;
 
@@ -59,6 +67,28 @@ private:
   std::uint64_t hash_ = 0;
   std::pair<PetscObjectId, PetscObjectState> identity_{-1, -1};
 };
+
+// Calls visit(row, column, value) for each stored entry, row by row. Ghost columns follow the owned ones.
+template <class Visit>
+void forEntries(const BlockMatrix &matrix, Visit &&visit) {
+  const auto visitRow = [&](const BlockRows &part, PetscInt offset, PetscInt node, PetscInt r, auto size) {
+    for (PetscInt k = part.starts[node]; k < part.starts[node + 1]; ++k)
+      for (PetscInt c = 0; c < size; ++c)
+        visit(node * size + r, (offset + part.columns[k]) * size + c,
+              part.values[(static_cast<std::size_t>(k) * size + c) * size + r]);
+  };
+  const auto visitAll = [&](auto size) {
+    for (PetscInt node = 0; node < matrix.rows(); ++node)
+      for (PetscInt r = 0; r < size; ++r) {
+        visitRow(matrix.own(), 0, node, r, size);
+        if (matrix.hasRemote()) visitRow(matrix.remote(), matrix.rows(), node, r, size);
+      }
+  };
+  if (matrix.blockSize() == 1)
+    visitAll(std::integral_constant<int, 1>());
+  else
+    visitAll(matrix.blockSize());
+}
 
 constexpr int largestBlockSize = 4;
 

@@ -3,6 +3,7 @@
 
 #include "support/handle.hpp"
 
+#include <petsc/private/kspimpl.h>
 #include <petsc/private/snesimpl.h>
 #include <petsc/private/taoimpl.h>
 
@@ -45,6 +46,13 @@ inline PetscObjectState stateOf(PetscObject watched) {
   return state;
 }
 
+// A callback that fails leaves the lock on its input.
+inline void unlock([[maybe_unused]] Vec vector) {
+  PetscInt locks = 0;
+  TRY(VecLockGet(vector, &locks));
+  if (locks > 0) TRY(VecLockReadPop(vector));
+}
+
 // A Tao type's defaults, which must not override what the program has set.
 inline void setTaoDefaults(Tao tao, PetscInt iterations, PetscReal radius) {
 #if PETSC_VERSION_GE(3, 22, 0)
@@ -77,8 +85,38 @@ inline bool hasHessian(Tao tao) {
 #endif
 }
 
-inline bool hasGeneralConstraints(Tao tao) {
-  return tao->ops->computeequalityconstraints || tao->ops->computeinequalityconstraints || tao->ops->computeconstraints;
+// Why the problem is not one of minimising within bounds, and which solvers take it. Null if it is one.
+inline const char *unsupportedKind(Tao tao) {
+  const auto &routines = *tao->ops;
+  if (routines.computeequalityconstraints || routines.computeinequalityconstraints)
+    return "rmtr handles bounds only, not equality or inequality constraints; use -tao_type almm or pdipm";
+  if (routines.computeconstraints && (routines.computejacobianstate || routines.computejacobiandesign))
+    return "rmtr handles bounds only, not a state equation as a constraint; use -tao_type lcl";
+  if (routines.computeconstraints)
+    return "rmtr minimises an objective within bounds only, and this is a complementarity problem; use -tao_type "
+           "ssils or asils, or state it as a SNES with bounds for -snes_type rmtr";
+  PetscBool objective = PETSC_FALSE, gradient = PETSC_FALSE, both = PETSC_FALSE;
+  TRY(TaoIsObjectiveDefined(tao, &objective));
+  TRY(TaoIsGradientDefined(tao, &gradient));
+  TRY(TaoIsObjectiveAndGradientDefined(tao, &both));
+  if (both || (objective && gradient)) return nullptr;
+  if (objective) return "rmtr needs the objective's gradient; add -tao_fd_gradient, or use -tao_type nm";
+  if (routines.computeresidual)
+    return "rmtr needs an objective and its gradient, not a least-squares residual; use -tao_type brgn or pounders";
+  return "rmtr needs an objective and its gradient: call TaoSetObjectiveAndGradient()";
+}
+
+// Which of a Tao's parameters neither the program nor the options have set.
+struct TaoDefaults {
+  bool gatol, grtol, radius;
+};
+
+inline TaoDefaults defaultsOf(Tao tao) {
+#if PETSC_VERSION_GE(3, 22, 0)
+  return {tao->gatol == tao->default_gatol, tao->grtol == tao->default_grtol, tao->trust0 == tao->default_trust0};
+#else
+  return {!tao->gatol_changed, !tao->grtol_changed, !tao->trust0_changed};
+#endif
 }
 
 // Returns true if there is an update routine, which may have changed the objective.
@@ -87,26 +125,21 @@ inline bool runTaoUpdate(Tao tao) {
   return tao->ops->update != nullptr;
 }
 
-inline void clearDomainError(SNES snes) {
+// Returns whether the residual's routine had raised it.
+inline bool clearDomainError(SNES snes) {
 #if PETSC_VERSION_GE(3, 25, 0)
-  snes->functiondomainerror = PETSC_FALSE;
+  return std::exchange(snes->functiondomainerror, PETSC_FALSE);
 #else
-  snes->domainerror = PETSC_FALSE;
+  return std::exchange(snes->domainerror, PETSC_FALSE);
 #endif
 }
 
-// Records, monitors and tests an iterate of a SNES.
-inline void reportSnesIterate(SNES snes, PetscInt iteration, PetscInt linearIterations, double solutionNorm,
-                              double stepNorm, double residualNorm) {
-  snes->iter = iteration;
-  snes->norm = residualNorm;
-  snes->xnorm = solutionNorm;
-  snes->ynorm = stepNorm;
-  snes->linear_its += linearIterations;
-  TRY(SNESLogConvergenceHistory(snes, residualNorm, linearIterations));
-  TRY(snes->ops->converged(snes, iteration, solutionNorm, stepNorm, residualNorm, &snes->reason, snes->cnvP));
-  if (!snes->reason && iteration >= snes->max_its) snes->reason = SNES_DIVERGED_MAX_IT;
-  TRY(SNESMonitor(snes, iteration, residualNorm));
+// PETSc's own programs check that the SNES and its KSP agree on these.
+inline void countLinearIterations(SNES snes, PetscInt iterations) {
+  snes->linear_its += iterations;
+  if (!snes->ksp) return;
+  snes->ksp->its = iterations;
+  snes->ksp->totalits += iterations;
 }
 
 } // namespace taormtr::compat

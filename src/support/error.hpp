@@ -43,6 +43,15 @@ PetscErrorCode guarded(Body &&body) noexcept {
   }
 }
 
+// Runs the body with PETSc's error messages silenced. It must fail on all ranks or on none.
+template <class Body>
+bool succeedsQuietly(Body &&body) {
+  (void)PetscPushErrorHandler(PetscReturnErrorHandler, nullptr);
+  const PetscErrorCode code = guarded(body);
+  (void)PetscPopErrorHandler();
+  return !code;
+}
+
 } // namespace taormtr
 
 #define HERE (::taormtr::SourceLocation{__FILE__, __func__, __LINE__})

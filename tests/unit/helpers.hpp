@@ -1,5 +1,6 @@
 #pragma once
 
+#include "support/probes.hpp"
 #include "support/sparse_rows.hpp"
 #include "tao/rmtr/qp/box_quadratic.hpp"
 
@@ -11,13 +12,6 @@
 #include <random>
 
 using namespace taormtr;
-
-// A number in [0, 1) that depends on its arguments alone, and so not on the number of ranks.
-inline double noise(std::uint64_t seed, std::uint64_t index) {
-  std::uint64_t bits = (seed * 0x100000001B3ULL + index + 1) * 0x9E3779B97F4A7C15ULL;
-  for (int round = 0; round < 3; ++round) bits = (bits ^ (bits >> 31)) * 0xD6E8FEB86659FD93ULL;
-  return static_cast<double>(bits >> 11) / static_cast<double>(1ULL << 53);
-}
 
 inline void fill(Vec vector, const std::function<double(PetscInt)> &valueAt) {
   PetscInt first = 0;

@@ -104,3 +104,41 @@ TEST(Hessians, MayBeAbsent) {
     EXPECT_EQ(levelsOf(tao) > 1, withDM);
   }
 }
+
+TEST(Hessians, MayBeWiderThanTheStencilOfTheDM) {
+  for (const bool withShell : {true, false}) {
+    Quartic problem = plate(1, true);
+    const Owned<Mat> laplacian = problem.A;
+    TRY(MatMatMult(laplacian, laplacian, MAT_INITIAL_MATRIX, PETSC_DEFAULT, problem.A.put()));
+    TRY(MatShift(problem.A, 1));
+    TRY(MatDuplicate(problem.A, MAT_COPY_VALUES, problem.H.put()));
+    const Owned<Tao> tao = problem.createTao(TAORMTR, false);
+    const Owned<Mat> shell = shellOf(problem.H);
+    if (withShell) TRY(TaoSetHessian(tao, shell, shell, Quartic::hessian, &problem));
+    EXPECT_LE(problem.solveAndCheck(tao), withShell ? 10 : 200);
+    EXPECT_EQ(levelsOf(tao), 1);
+  }
+}
+
+TEST(Hessians, MayBeAbsentOnADMThatGivesNoPattern) {
+  Quartic problem = plate(1, true);
+  DM grid = nullptr;
+  TRY(VecGetDM(problem.x, &grid));
+  TRY(DMSetMatrixPreallocateOnly(grid, PETSC_TRUE));
+  problem.solveAndCheck(problem.createTao(TAORMTR, false));
+}
+
+TEST(Hessians, ThatAreNotSymmetricAreReported) {
+  const auto skewed = [](Tao tao, Vec x, Mat H, Mat, void *context) {
+    PetscCall(Quartic::hessian(tao, x, H, H, context));
+    return MatDiagonalScale(H, randomLike(x, 1, 1, 1.05), nullptr);
+  };
+  Quartic problem = plate(1, true);
+  const Owned<Tao> tao = problem.createTao();
+  TRY(TaoSetHessian(tao, problem.H, problem.H, skewed, &problem));
+  testing::internal::CaptureStderr();
+  problem.solveAndCheck(tao);
+  std::string said = testing::internal::GetCapturedStderr();
+  broadcast(PETSC_COMM_WORLD, said);
+  EXPECT_CONTAINS(said, "the Hessian is not symmetric");
+}

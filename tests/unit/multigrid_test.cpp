@@ -132,7 +132,7 @@ TEST(MultigridSolver, ReportsTheTrueGradientAndReductionOfAFeasibleStep) {
     quadratic.confine(randomLike(g, 0, 0, 0), randomLike(g, 3, -1, 0), randomLike(g, 4, 0, 5), 2);
     quadratic.start({matrix, matrix}, g);
     solver.setMatrix(matrix, nullptr);
-    solver.solve(quadratic, {0, 1e3});
+    solver.solve(quadratic, {0, 1e3}, 1);
     Vec s = quadratic.step();
     EXPECT_GE(std::min(smallest(plus(s, -1, quadratic.lower())), smallest(plus(quadratic.upper(), -1, s))), 0);
     EXPECT_LT(relativeGap(quadratic.gradient(), plus(g, 1, times(matrix, s))), 1e-5);

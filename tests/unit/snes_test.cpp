@@ -74,3 +74,29 @@ TEST(Snes, RefusesAJacobianThatIsNotSymmetric) {
   TRY(MatDiagonalScale(problem.A, randomLike(problem.x, 1, 1, 1.1), nullptr));
   EXPECT_CONTAINS(errorOf([&] { solve(createSnes(problem, false), nullptr, problem.x); }), "not symmetric");
 }
+
+TEST(Snes, SolvesAResidualOfTheOppositeSign) {
+  // Without a shift the coupling shows the sign at once. With a large one, only a failure does.
+  for (const double shift : {0.0, 1e4}) {
+    Quartic problem(gridMatrix(createGrid({{20, 17}}), shift), 1), negated = problem;
+    TRY(MatDuplicate(problem.A, MAT_COPY_VALUES, negated.A.put()));
+    TRY(MatScale(negated.A, -1));
+    negated.b = plus(problem.b, -2, problem.b);
+    negated.quartic = -1;
+    TRY(VecSet(problem.lower, PETSC_NINFINITY));
+    TRY(VecSet(problem.upper, PETSC_INFINITY));
+    EXPECT_GT(solve(createSnes(negated, false), nullptr, problem.x), 0);
+    EXPECT_LT(problem.criticality(), 1.01e-10);
+  }
+}
+
+TEST(Failures, TheSnesNamesWhyAnEnergyHasNoMinimum) {
+  Quartic problem(gridMatrix(createGrid({{20, 17}})), 1, 0);
+  TRY(MatScale(problem.A, -1));
+  EXPECT_CONTAINS(errorOf([&] { solve(createSnes(problem, false), nullptr, problem.x); }), "opposite sign");
+  EXPECT_EQ(norm(problem.x), 0);
+  const Owned<Vec> signs = duplicate(problem.x);
+  fill(signs, [](PetscInt i) { return i % 2 ? 8 : -8; });
+  TRY(MatDiagonalSet(problem.A, signs, INSERT_VALUES));
+  EXPECT_CONTAINS(errorOf([&] { solve(createSnes(problem, false), nullptr, problem.x); }), "saddle-point");
+}

@@ -140,6 +140,14 @@ TEST(Failures, GeneralConstraintsAreRefused) {
   EXPECT_CONTAINS(errorOf([&] { TRY(TaoSolve(tao)); }), "bounds only");
 }
 
+TEST(Failures, AComplementarityProblemIsSentToItsOwnSolvers) {
+  Quartic problem = membrane();
+  const Owned<Tao> tao = problem.createTao();
+  const auto copy = [](Tao, Vec x, Vec c, void *) { return VecCopy(x, c); };
+  TRY(TaoSetConstraintsRoutine(tao, problem.b, copy, nullptr));
+  EXPECT_CONTAINS(errorOf([&] { TRY(TaoSolve(tao)); }), "-tao_type ssils");
+}
+
 TEST(Failures, BadOptionsAreNamed) {
   for (const auto &[option, part] : {std::pair("-tao_rmtr_eta1 2", "-tao_rmtr_eta1 needs"),
                                      {"-tao_rmtr_levels 0", "-tao_rmtr_levels needs"},

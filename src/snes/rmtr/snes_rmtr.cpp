@@ -2,7 +2,10 @@
 #include "snes/rmtr/snes_rmtr.hpp"
 
 #include "support/compat.hpp"
+#include "tao/rmtr/notice.hpp"
 #include "tao/rmtr/solver.hpp"
+
+#include <petscts.h>
 
 #include <cmath>
 
@@ -11,11 +14,30 @@ namespace {
 
 struct Adapter {
   Owned<Tao> tao;
-  Owned<Vec> previous;
-  bool fromOptions = false, checkSymmetry = true, symmetryChecked = false;
+  Owned<Vec> previous, start;
+  bool fromOptions = false, checkSymmetry = true;
+  bool outsideDomain = false; // at the last residual's point
 };
 
 Adapter &adapterOf(SNES snes) { return *static_cast<Adapter *>(snes->data); }
+
+// The Tao has a prefix of its own, or it would obey the options of a Tao that the program runs round the SNES.
+void passPrefix(SNES snes, Tao tao) {
+  Solver::of(tao).host.prefix = prefixOf(snes);
+  TRY(TaoSetOptionsPrefix(tao, (prefixOf(snes) + "snes_rmtr_").c_str()));
+}
+
+void readOptions(SNES snes, Tao tao) {
+  passPrefix(snes, tao);
+  Solver &solver = Solver::of(tao);
+  const auto read = [&](Options &options) {
+    solver.settings.read(options, commOf(snes));
+    if (double radius = tao->trust0; options.real("-tao_trust0", "Initial radius", radius, Range::above(0)))
+      TRY(TaoSetInitialTrustRegionRadius(tao, radius));
+  };
+  Options::read(commOf(snes), prefixOf(snes), "RMTR options", read, object(snes)->options);
+  solver.reset();
+}
 
 Tao taoOf(SNES snes) {
   Owned<Tao> &tao = adapterOf(snes).tao;
@@ -24,8 +46,8 @@ Tao taoOf(SNES snes) {
   TRY(PetscObjectIncrementTabLevel(object(tao.get()), object(snes), 1));
   TRY(PetscObjectSetOptions(object(tao.get()), object(snes)->options));
   TRY(TaoSetType(tao, TAORMTR));
-  TRY(TaoSetOptionsPrefix(tao, object(snes)->prefix));
-  if (adapterOf(snes).fromOptions) TRY(TaoSetFromOptions(tao));
+  passPrefix(snes, tao);
+  if (adapterOf(snes).fromOptions) readOptions(snes, tao);
   return tao;
 }
 
@@ -41,74 +63,70 @@ PetscErrorCode objectiveAndGradient(Tao, Vec x, PetscReal *f, Vec g, void *conte
     const auto snes = static_cast<SNES>(context);
     *f = 0;
     if (hasObjective(snes)) TRY(SNESComputeObjective(snes, x, f));
-    TRY(SNESComputeFunction(snes, x, g));
+    // Differencing Jacobians, monitors and outer solvers all look for the residual in the SNES's own vector.
+    TRY(SNESComputeFunction(snes, x, snes->vec_func));
+    TRY(VecCopy(snes->vec_func, g));
     // A domain error has marked the residual as infinite, which only rejects this trial point.
-    compat::clearDomainError(snes);
+    adapterOf(snes).outsideDomain = compat::clearDomainError(snes);
   });
 }
 
-// Compares u.Jv with v.Ju for random vectors that leave fixed unknowns alone. One pair could agree by chance.
-void requireSymmetry(SNES snes, Mat jacobian) {
-  constexpr double tolerance = 1e-4;
-  Tao tao = taoOf(snes);
-  Owned<PetscRandom> random;
-  TRY(PetscRandomCreate(commOf(snes), random.put()));
-  TRY(PetscRandomSetType(random, PETSCRANDER48));
-  TRY(PetscRandomSetInterval(random, -1, 1));
-  const Owned<Vec> product = duplicate(tao->solution),
-                   probes[] = {duplicate(product), duplicate(product), duplicate(product)};
-  for (Vec probe : probes) {
-    TRY(VecSetRandom(probe, random));
-    if (!tao->XL || !tao->XU) continue;
-    const Reader low(tao->XL), up(tao->XU);
-    const Writer entries(probe);
-    for (PetscInt i = 0; i < entries.size(); ++i)
-      if (low[i] == up[i]) entries[i] = 0;
-  }
-  double forms[3][3], typical = 0, asymmetry = 0;
-  for (int k = 0; k < 3; ++k) {
-    TRY(MatMult(jacobian, probes[k], product));
-    typical = std::max(typical, norm(product));
-    for (int other = 0; other < 3; ++other) forms[other][k] = dot(probes[other], product);
-    for (int other = 0; other < k; ++other)
-      asymmetry = std::max(asymmetry, std::abs(forms[other][k] - forms[k][other]));
-  }
-  REQUIRE(!(asymmetry > tolerance * typical), commOf(snes), PETSC_ERR_ARG_WRONG,
-          "The Jacobian is not symmetric (relative asymmetry %.1e), so the residual is the gradient of no energy and "
-          "rmtr cannot solve it. Use -snes_type vinewtonrsls or newtonls. If boundary rows are the cause, eliminate "
-          "their columns too, or fix those unknowns by equal bounds",
-          asymmetry / typical);
-}
-
-PetscErrorCode jacobian(Tao, Vec x, Mat action, Mat preconditioning, void *context) {
+PetscErrorCode jacobian(Tao tao, Vec x, Mat, Mat, void *context) {
   return guarded([&] {
     const auto snes = static_cast<SNES>(context);
-    Adapter &adapter = adapterOf(snes);
-    // Differencing Jacobians start from the solver's own residual.
-    TRY(VecCopy(adapter.tao.get()->gradient, snes->vec_func));
-    TRY(SNESComputeJacobian(snes, x, action, preconditioning));
-    if (adapter.checkSymmetry && !std::exchange(adapter.symmetryChecked, true)) requireSymmetry(snes, action);
+    TRY(SNESComputeJacobian(snes, x, snes->jacobian, snes->jacobian_pre));
+    TRY(TaoSetHessian(tao, snes->jacobian, snes->jacobian_pre, jacobian, snes));
+    if (snes->checkjacdomainerror && anyOver(commOf(snes), std::exchange(snes->jacobiandomainerror, PETSC_FALSE))) {
+      snes->reason = SNES_DIVERGED_JACOBIAN_DOMAIN;
+      tao->reason = TAO_DIVERGED_USER;
+    }
   });
 }
 
-// Hands each iterate to the SNES's monitors and its convergence test.
+// Runs the program's update routine, and then a nonlinear preconditioner.
+PetscErrorCode update(Tao tao, PetscInt, void *context) {
+  return guarded([&] {
+    const auto snes = static_cast<SNES>(context);
+    if (snes->ops->update) TRY(snes->ops->update(snes, snes->iter));
+    if (snes->npc) TRY(SNESSolve(snes->npc, snes->vec_rhs, snes->vec_sol));
+    if (snes->npc && snes->npc->reason < 0 && snes->npc->reason != SNES_DIVERGED_MAX_IT)
+      snes->reason = SNES_DIVERGED_INNER;
+    if (snes->reason) tao->reason = TAO_DIVERGED_USER;
+    TRY(TaoSetVariableBounds(tao, snes->xl, snes->xu));
+  });
+}
+
+// Hands each iterate to the SNES's convergence test and its monitors.
 PetscErrorCode convergenceTest(Tao tao, void *context) {
   return guarded([&] {
+    constexpr double defaultDivergence = 1e4, defaultStol = 1e-8, defaultAtol = 1e-50;
     const auto snes = static_cast<SNES>(context);
-    Vec previous = adapterOf(snes).previous;
-    if (tao->niter == 0) TRY(VecCopy(tao->solution, previous));
-    TRY(VecAXPY(previous, -1, tao->solution));
-    const double stepNorm = norm(previous);
+    if (tao->reason) return;
+    Vec previous = adapterOf(snes).previous, step = snes->vec_sol_update;
+    TRY(tao->niter > 0 ? VecWAXPY(step, -1, tao->solution, previous) : VecZeroEntries(step));
     TRY(VecCopy(tao->solution, previous));
-    TRY(VecCopy(tao->gradient, snes->vec_func));
-    compat::reportSnesIterate(snes, tao->niter, tao->ksp_its, norm(tao->solution), stepNorm, tao->residual);
-    // A short trust-region step says nothing about the residual.
-    if (snes->reason == SNES_CONVERGED_SNORM_RELATIVE)
-      snes->reason = tao->niter < snes->max_its ? SNES_CONVERGED_ITERATING : SNES_DIVERGED_MAX_IT;
-    if (snes->reason)
-      tao->reason = snes->reason > 0 ? TAO_CONVERGED_USER : TAO_DIVERGED_USER;
-    else if (snes->ops->update)
-      TRY(snes->ops->update(snes, snes->iter));
+    const bool stagnates = tao->niter > 0 && tao->residual > snes->norm / 2;
+    snes->iter = tao->niter;
+    snes->norm = tao->residual;
+    snes->xnorm = norm(tao->solution);
+    snes->ynorm = norm(step);
+    if (tao->niter == 1) snes->ttol = std::min(snes->ttol, snes->rtol * tao->gnorm0);
+    compat::countLinearIterations(snes, tao->ksp_its);
+    TRY(SNESLogConvergenceHistory(snes, snes->norm, tao->ksp_its));
+    TRY(SNESMonitor(snes, snes->iter, snes->norm));
+    SNESConvergedReason &reason = snes->reason;
+    if (!reason) TRY(snes->ops->converged(snes, snes->iter, snes->xnorm, snes->ynorm, snes->norm, &reason, snes->cnvP));
+    // Stock solvers end so when their line search fails at a solution, whatever the test.
+    if (!reason && stagnates && snes->ynorm < snes->stol * snes->xnorm && Solver::of(tao).host.endsAtStall)
+      reason = SNES_CONVERGED_SNORM_RELATIVE;
+    // An inexact step leaves more of the residual than Newton's, so a chosen tolerance is pursued while it nears.
+    const bool pursued = !stagnates && snes->stol == defaultStol && snes->abstol > defaultAtol;
+    // A step may be short for the radius's sake, and the residual may grow while the energy falls.
+    if ((reason == SNES_CONVERGED_SNORM_RELATIVE && (pursued || !Solver::of(tao).isSettled(snes->stol))) ||
+        (reason == SNES_DIVERGED_DTOL && snes->divtol == defaultDivergence))
+      reason = SNES_CONVERGED_ITERATING;
+    if (!reason && snes->iter >= snes->max_its) reason = SNES_DIVERGED_MAX_IT;
+    if (reason) tao->reason = reason > 0 ? TAO_CONVERGED_USER : TAO_DIVERGED_USER;
   });
 }
 
@@ -124,25 +142,91 @@ void passBounds(SNES snes, Tao tao) {
   TRY(TaoSetVariableBounds(tao, snes->xl, snes->xu));
 }
 
+void passProblem(SNES snes, Tao tao) {
+  passPrefix(snes, tao);
+  Solver::Host &host = Solver::of(tao).host;
+  host.kind = {hasObjective(snes), true};
+  host.dm = snes->dm;
+  host.refusesAsymmetry = adapterOf(snes).checkSymmetry;
+  // A smoother is asked for a number of iterations, and any other end would count as its failure.
+  host.endsAtStall = snes->ops->converged != SNESConvergedSkip && snes->abstol + snes->rtol + snes->stol > 0;
+  TRY(TaoSetSolution(tao, snes->vec_sol));
+  TRY(TaoSetObjectiveAndGradient(tao, nullptr, objectiveAndGradient, snes));
+  TRY(TaoSetHessian(tao, snes->jacobian, snes->jacobian_pre, jacobian, snes));
+  TRY(TaoSetUpdate(tao, snes->ops->update || snes->npc ? update : nullptr, snes));
+  TRY(TaoSetConvergenceTest(tao, convergenceTest, snes));
+  TRY(TaoSetTolerances(tao, snes->abstol, 0, snes->rtol));
+  TRY(TaoSetMaximumIterations(tao, snes->max_its));
+  passBounds(snes, tao);
+}
+
+void minimise(SNES snes, Tao tao) {
+  snes->reason = SNES_CONVERGED_ITERATING;
+  snes->iter = snes->numFailures = snes->numLinearSolveFailures = 0;
+  snes->vec_func_init_set = PETSC_FALSE;
+  TRY(TaoSolve(tao));
+  if (snes->reason) return;
+  if (tao->reason == TAO_DIVERGED_NAN)
+    snes->reason =
+        anyOver(commOf(snes), adapterOf(snes).outsideDomain) ? SNES_DIVERGED_FUNCTION_DOMAIN : compat::snesDivergedNan;
+  else
+    snes->reason = Solver::of(tao).findings().ranAway ? SNES_DIVERGED_DTOL : SNES_DIVERGED_TR_DELTA;
+}
+
+// A failure that a smaller time step or a better start could mend stays a reason. One that none could is an error.
+void explainFailure(SNES snes, Tao tao) {
+  Solver &solver = Solver::of(tao);
+  const Solver::Findings &found = solver.findings();
+  MPI_Comm comm = commOf(snes);
+  if (adapterOf(snes).checkSymmetry) {
+    if (!found.ranAway) solver.checkSymmetry();
+    const double asymmetry = found.asymmetry;
+    if (asymmetry > 0) solver.reset();
+    REQUIRE(asymmetry == 0, comm, PETSC_ERR_ARG_WRONG,
+            "The Jacobian is not symmetric (relative asymmetry %.1e), so the residual is the gradient of no energy and "
+            "rmtr cannot solve it; use -snes_type %s",
+            asymmetry, tao->bounded ? "vinewtonrsls" : "newtonls");
+  }
+  if (!found.ranAway) return;
+  TRY(VecCopy(adapterOf(snes).start, snes->vec_sol));
+  TRY(SNESComputeFunction(snes, snes->vec_sol, snes->vec_func));
+  PetscErrorCode (*residual)(SNES, Vec, Vec, void *) = nullptr;
+  TRY(SNESGetFunction(snes, nullptr, &residual, nullptr));
+  REQUIRE(
+      residual == SNESTSFormFunction ? !found.signs.zero : !found.signs.mixed(), comm, PETSC_ERR_ARG_WRONG,
+      "The Jacobian is indefinite and its energy has no minimum, as in a saddle-point problem, so rmtr cannot solve "
+      "it; use -snes_type %s",
+      tao->bounded ? "vinewtonrsls" : "newtonls");
+  REQUIRE(!found.signs.allNegative() || found.mayNegate, comm, PETSC_ERR_ARG_WRONG,
+          "The energy has no minimum, and the Jacobian's diagonal is negative: the residual seems to have the opposite "
+          "sign. It must be the energy's gradient, and so positive where a lower bound holds");
+  notice(comm, "the energy whose gradient is the residual falls without end. If the solution is a "
+               "saddle point, use -snes_type newtonls");
+}
+
 PetscErrorCode solve(SNES snes) {
   return guarded([&] {
+    constexpr PetscInt fairTrial = 20; // iterations
+    REQUIRE(!snes->npc || snes->npcside != PC_LEFT, commOf(snes), PETSC_ERR_SUP,
+            "A left nonlinear preconditioner leaves rmtr no energy to minimise; use -snes_npc_side right");
+    Adapter &adapter = adapterOf(snes);
     Tao tao = taoOf(snes);
     Solver &solver = Solver::of(tao);
-    if (std::exchange(solver.hasObjective, hasObjective(snes)) != hasObjective(snes)) solver.reset();
-    solver.fallbackDM = snes->dm;
-    adapterOf(snes).symmetryChecked = false;
-    adapterOf(snes).previous = duplicate(snes->vec_sol);
-    TRY(TaoSetSolution(tao, snes->vec_sol));
-    TRY(TaoSetObjectiveAndGradient(tao, nullptr, objectiveAndGradient, snes));
-    TRY(TaoSetHessian(tao, snes->jacobian, snes->jacobian_pre, jacobian, snes));
-    TRY(TaoSetConvergenceTest(tao, convergenceTest, snes));
-    TRY(TaoSetTolerances(tao, snes->abstol, 0, snes->rtol));
-    TRY(TaoSetMaximumIterations(tao, snes->max_its));
-    passBounds(snes, tao);
-    snes->reason = SNES_CONVERGED_ITERATING;
-    TRY(TaoSolve(tao));
-    if (!snes->reason)
-      snes->reason = tao->reason == TAO_DIVERGED_NAN ? compat::snesDivergedNan : SNES_DIVERGED_TR_DELTA;
+    passProblem(snes, tao);
+    adapter.previous = duplicate(snes->vec_sol);
+    adapter.start = duplicate(snes->vec_sol);
+    TRY(VecCopy(snes->vec_sol, adapter.start));
+    minimise(snes, tao);
+    if (solver.findings().ranAway && solver.findings().mayNegate) {
+      solver.negateResidual();
+      TRY(VecCopy(adapter.start, snes->vec_sol));
+      minimise(snes, tao);
+    }
+    if (snes->reason == SNES_DIVERGED_TR_DELTA || solver.findings().ranAway ||
+        (snes->reason == SNES_DIVERGED_MAX_IT && snes->iter >= fairTrial))
+      explainFailure(snes, tao);
+    adapter.previous.reset();
+    adapter.start.reset();
   });
 }
 
@@ -153,7 +237,7 @@ PetscErrorCode setFromOptions(SNES snes, compat::OptionItems items) {
     options.flag("-snes_rmtr_check_symmetry", "Refuse a Jacobian that is not symmetric", adapter.checkSymmetry);
     adapter.fromOptions = true;
     if (adapter.tao)
-      TRY(TaoSetFromOptions(adapter.tao));
+      readOptions(snes, adapter.tao);
     else
       taoOf(snes);
   });
@@ -172,7 +256,6 @@ PetscErrorCode view(SNES snes, PetscViewer viewer) {
 PetscErrorCode reset(SNES snes) {
   return guarded([&] {
     adapterOf(snes).tao.reset();
-    adapterOf(snes).previous.reset();
     TRY(VecDestroy(&snes->xl));
     TRY(VecDestroy(&snes->xu));
     snes->usersetbounds = PETSC_FALSE;

@@ -7,14 +7,12 @@
 
 namespace taormtr {
 
-static constexpr double loosestForcing = 0.1;
+static constexpr double loosestForcing = 0.1, onlyForcing = 1e-5; // the latter is a KSP's default
 // A model's error in the next gradient, over the present gradient.
 static constexpr double closeModel = 0.05, poorModel = 0.3;
 // On a convex problem, Newton's direction is good even where its length is not. So the search comes close to the
 // minimum along it, and the radius leaves room for that direction to form. Otherwise, the radius is the better guide.
 static constexpr double nearTheMinimum = 0.5, searchRange = 32;
-
-static PetscObjectState stateOf(Mat matrix) { return compat::stateOf(object(matrix)); }
 
 MULTIVERSIONED static double squaredMiss(const Descent &descent, Vec predictedGradient) {
   const Reader x(descent.x()), g(descent.gradient()), low(descent.lower()), up(descent.upper());
@@ -28,16 +26,14 @@ MULTIVERSIONED static double squaredMiss(const Descent &descent, Vec predictedGr
   return sum;
 }
 
-AcceleratedCycle::AcceleratedCycle(Descent &finest, const Hierarchy &hierarchy, MultigridSettings settings,
-                                   const TrustRegionRules &rules, CoarseLinearSolver &coarseSolver, Program program)
-    : descent_(finest), program_(program), level_(hierarchy.finest()), settings_(settings), rules_(rules),
-      solver_(hierarchy, coarseSolver, settings), quadratic_(finest.x()) {}
+AcceleratedCycle::AcceleratedCycle(Descent &finest, FineObjective &objective, std::unique_ptr<SubproblemSolver> solver,
+                                   const TrustRegionRules &rules, Program program)
+    : descent_(finest), objective_(objective), program_(program), rules_(rules), solver_(std::move(solver)),
+      quadratic_(finest.x()) {}
 
 void AcceleratedCycle::restart() {
-  // In a sequence of close problems, the last Hessian is worth a try, unless the program has touched it since.
-  if (!heldHessian_ || anyOver(quadratic_.comm(), stateOf(heldHessian_) != heldState_) ||
-      !descent_.usesMatrix(heldHessian_))
-    nextHessian_ = Source::evaluation;
+  // Only the program can know how its problem has changed since the last solve.
+  if (nextHessian_ != Source::update) nextHessian_ = Source::evaluation;
   startFromCoarseLevels_ = false;
   forcing_ = loosestForcing;
   sweeps_ = 1;
@@ -74,20 +70,26 @@ void AcceleratedCycle::updateRadius(double ratio, double length, double size, bo
     descent_.radius = size > 0
                           ? std::min(descent_.radius, (accepted && !metConcavity_ ? searchRange : 1) * length * size)
                           : rules_.gamma1 * descent_.radius;
+  heldBack_ = false;
   if (!accepted || rules_.gamma2 * length * size <= descent_.radius) return;
-  const int doublings = length == 1 && std::abs(ratio - 1) < nearlyExact ? 3 : 1;
+  const double miss = length == 1 ? std::abs(ratio - 1) : 1;
+  heldBack_ = miss < nearlyExact && size >= descent_.radius;
+  // The model's error grows with the radius, so a tiny one allows a leap. The default radius may be far too small.
+  int doublings = miss < nearlyExact ? 3 : 1;
+  while (heldBack_ && doublings < 14 && miss * std::ldexp(1.0, doublings) < nearlyExact) ++doublings;
   for (int k = 0; k < doublings; ++k) descent_.radius = rules_.nextRadius(ratio, descent_.radius);
 }
 
 void AcceleratedCycle::solveLocally(const StepMonitor &monitor) {
   PetscBool found = PETSC_FALSE;
+  descent_.settle();
   if (!correction_) correction_ = duplicate(descent_.x());
   const Callback<TaoRMTRLocalSolveFn> &local = program_.localSolve;
-  TRY(local.function(program_.tao, descent_.x(), quadratic_.step(), correction_, &found, local.context));
+  TRY(local.function(program_.tao, descent_.shown(), quadratic_.step(), correction_, &found, local.context));
   if (!found) return;
   const bool accepted = descent_.tryStep(correction_, 1, 0) > 0;
   if (accepted) descent_.accept();
-  monitor(level_, "local solve", descent_, accepted ? 1 : 0, accepted);
+  monitor(monitor.finest, "local solve", descent_, accepted ? 1 : 0, accepted);
 }
 
 void AcceleratedCycle::updateHessian() {
@@ -95,20 +97,33 @@ void AcceleratedCycle::updateHessian() {
   {
     const LoggedScope scope(events::hessianUpdate);
     const Callback<TaoRMTRHessianUpdateFn> &update = program_.hessianUpdate;
-    TRY(update.function(program_.tao, descent_.x(), heldHessian_, rows.put(), update.context));
+    TRY(update.function(program_.tao, descent_.shown(), hessian_.entries, rows.put(), update.context));
   }
+  objective_.acceptHessianChanges();
   const bool whole = anyOver(quadratic_.comm(), !rows);
-  updatedShare_ = solver_.setMatrix(heldHessian_, whole ? nullptr : rows.get());
+  updatedShare_ = solver_->setMatrix(hessian_.entries, whole ? nullptr : rows.get());
+}
+
+// The solver holds pointers into the matrix, which the program may reassemble or replace at any time.
+bool AcceleratedCycle::needsHessian() {
+  if (nextHessian_ != Source::evaluation &&
+      (loadedHessian_ != descent_.hessianEvaluations() || !descent_.hessianIsIntact()))
+    nextHessian_ = Source::evaluation;
+  return nextHessian_ == Source::evaluation;
 }
 
 void AcceleratedCycle::prepareHessian() {
+  if (needsHessian()) hessian_ = descent_.hessian();
   if (nextHessian_ == Source::update) return updateHessian();
-  if (nextHessian_ == Source::evaluation) {
-    hessian_ = descent_.hessian();
-    heldHessian_ = share(hessian_.entries);
-  }
   if (std::exchange(loadedHessian_, descent_.hessianEvaluations()) != descent_.hessianEvaluations())
-    solver_.setMatrix(hessian_.entries, nullptr);
+    solver_->setMatrix(hessian_.entries, nullptr);
+}
+
+PetscInt AcceleratedCycle::solveModel(BoxQuadratic &quadratic, Goal goal) {
+  prepareHessian();
+  const Outcome outcome = solver_->solve(quadratic, goal, 1);
+  startFromCoarseLevels_ = !outcome.reachedGoal && !outcome.cutShort && outcome.unsettled > 0;
+  return outcome.cycles;
 }
 
 // Short steps that leave most of the gradient behind are creeping along a kink, which an update may not see.
@@ -123,7 +138,9 @@ void AcceleratedCycle::countSetbacks(double stepSize, double error) {
 
 AcceleratedCycle::Source AcceleratedCycle::chooseHessian(bool accepted, double error) const {
   if (!accepted || hessian_.action != hessian_.entries) return Source::evaluation;
-  if (!program_.hessianUpdate) return error < closeModel ? Source::kept : Source::evaluation;
+  // Dominant rows are found, and copies made, only when the Hessian is evaluated.
+  const bool updatable = program_.hessianUpdate && hessian_.entries == program_.tao->hessian && !hessian_.dominant;
+  if (!updatable) return error < closeModel ? Source::kept : Source::evaluation;
   constexpr double hardlyAnything = 0.02;
   constexpr int mostSetbacks = 3;
   // If a model errs although hardly anything was thought to have changed, the updates are missing what matters.
@@ -131,15 +148,30 @@ AcceleratedCycle::Source AcceleratedCycle::chooseHessian(bool accepted, double e
   return missed || setbacks_ >= mostSetbacks ? Source::evaluation : Source::update;
 }
 
-PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
+// A solve of one iteration, as a smoother or a linear problem has it, expects a whole Newton step.
+Cycle::Result AcceleratedCycle::run(Demand demand, const StepMonitor &monitor) {
+  Result result = step(demand, monitor);
+  for (int widenings = 0; demand.lastChance && heldBack_ && nextHessian_ == Source::kept && widenings < 8;
+       ++widenings) {
+    descent_.settle();
+    result.linearIterations += step(demand, monitor).linearIterations;
+  }
+  return result;
+}
+
+Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) {
   prepareHessian();
   const bool stale = nextHessian_ == Source::kept;
-  quadratic_.confine(descent_.x(), descent_.lower(), descent_.upper(), descent_.radius);
+  const double radius = descent_.radius;
+  quadratic_.confine(descent_.x(), descent_.lower(), descent_.upper(), radius);
   quadratic_.start(hessian_, descent_.gradient());
-  const double gradientNorm = quadratic_.freeGradientNorm();
-  const double enough = std::max(forcing_ * gradientNorm, std::min(0.5 * tolerance, loosestForcing * gradientNorm));
-  if (startFromCoarseLevels_) solver_.startFromCoarseLevels(quadratic_, descent_.radius);
-  const MultigridSolver::Outcome outcome = solver_.solve(quadratic_, {enough, descent_.radius}, sweeps_);
+  const double gradientNorm = quadratic_.freeGradientNorm(), residual = descent_.residual();
+  const double forcing = demand.lastChance && program_.tao->niter == 0 ? onlyForcing : forcing_;
+  const double enough =
+      std::max(forcing * gradientNorm, std::min(0.5 * demand.tolerance, loosestForcing * gradientNorm));
+  if (startFromCoarseLevels_) solver_->startFromCoarseLevels(quadratic_, radius);
+  const Outcome outcome = solver_->solve(quadratic_, {enough, radius}, sweeps_);
+  quadratic_.finish();
   startFromCoarseLevels_ = !outcome.reachedGoal && !outcome.cutShort && outcome.unsettled > 0;
 
   metConcavity_ = metConcavity_ || outcome.negativeCurvature;
@@ -148,7 +180,7 @@ PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
   const bool accepted = rules_.accepts(ratio);
   if (accepted) descent_.accept();
 
-  const double error = accepted && length == 1 ? modelError() / gradientNorm : 1;
+  const double error = accepted && length == 1 ? modelError() / residual : 1;
   forcing_ = std::min(error, loosestForcing);
   // A poor model leaves a rough gradient, which sweeps settle on the spot before CG can spread it.
   // A step that was merely too long for a convex problem does not.
@@ -156,19 +188,18 @@ PetscInt AcceleratedCycle::run(double tolerance, const StepMonitor &monitor) {
 
   countSetbacks(length * size, error);
   nextHessian_ = chooseHessian(accepted, error);
-  heldState_ = stateOf(heldHessian_);
+  Result result{outcome.cycles};
+  if (outcome.reachedGoal && !outcome.cutShort && size < radius && !hessian_.quasiNewton)
+    result.newtonStep = norm(quadratic_.step());
   if (accepted && length < 1) TRY(VecScale(quadratic_.step(), length));
   updateRadius(ratio, length, size, stale);
-  monitor(level_, length < 1 ? "shortened step" : "step", descent_, ratio, accepted);
+  monitor(monitor.finest, length < 1 ? "shortened step" : "step", descent_, ratio, accepted);
   if (accepted && program_.localSolve && error >= closeModel) solveLocally(monitor);
-  return outcome.cycles;
+  return result;
 }
 
 void AcceleratedCycle::view(PetscViewer viewer) const {
-  TRY(PetscViewerASCIIPrintf(viewer,
-                             "cycle: accelerated, at most %d rounds of a projected sweep and %d CG steps with the "
-                             "truncated V-cycle\n",
-                             static_cast<int>(settings_.maxRounds), static_cast<int>(settings_.maxKrylovSteps)));
+  TRY(PetscViewerASCIIPrintf(viewer, "cycle: accelerated, %s\n", solver_->description().c_str()));
 }
 
 } // namespace taormtr

@@ -3,7 +3,8 @@
 #pragma once
 
 #include "tao/rmtr/cycle.hpp"
-#include "tao/rmtr/qp/multigrid_solver.hpp"
+#include "tao/rmtr/hierarchy/hierarchy.hpp"
+#include "tao/rmtr/objective/fine_objective.hpp"
 
 namespace taormtr {
 
@@ -16,15 +17,19 @@ public:
     Callback<TaoRMTRHessianUpdateFn> hessianUpdate;
   };
 
-  AcceleratedCycle(Descent &finest, const Hierarchy &hierarchy, MultigridSettings settings,
-                   const TrustRegionRules &rules, CoarseLinearSolver &coarseSolver, Program program);
+  AcceleratedCycle(Descent &finest, FineObjective &objective, std::unique_ptr<SubproblemSolver> solver,
+                   const TrustRegionRules &rules, Program program);
 
   void restart() override;
-  PetscInt run(double tolerance, const StepMonitor &monitor) override;
+  void forgetHessian() override { nextHessian_ = Source::evaluation; }
+  bool needsHessian() override;
+  Result run(Demand demand, const StepMonitor &monitor) override;
+  PetscInt solveModel(BoxQuadratic &quadratic, Goal goal) override;
   void view(PetscViewer viewer) const override;
 
 private:
   enum class Source { evaluation, update, kept }; // of a step's Hessian
+  Result step(Demand demand, const StepMonitor &monitor);
   void updateHessian();
   void prepareHessian();
   void countSetbacks(double stepSize, double error);
@@ -35,21 +40,19 @@ private:
   void solveLocally(const StepMonitor &monitor);
 
   Descent &descent_;
+  FineObjective &objective_;
   Program program_;
-  PetscInt level_;
-  MultigridSettings settings_;
   const TrustRegionRules &rules_;
-  MultigridSolver solver_;
+  std::unique_ptr<SubproblemSolver> solver_;
   BoxQuadratic quadratic_;
   Owned<Vec> correction_;
   Hessian hessian_;
-  Owned<Mat> heldHessian_;
-  PetscObjectState heldState_ = 0;
   PetscInt loadedHessian_ = -1;
   Source nextHessian_ = Source::evaluation;
   double updatedShare_ = 0; // of the rows, by the last update
 
   bool startFromCoarseLevels_ = false, metConcavity_ = false;
+  bool heldBack_ = false;  // the radius alone kept the last step short
   double longestStep_ = 0; // of this solve
   int setbacks_ = 0, sweeps_ = 1;
   double forcing_ = 0; // the share of the gradient that the next subproblem may leave

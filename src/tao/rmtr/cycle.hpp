@@ -2,10 +2,12 @@
 #pragma once
 
 #include "tao/rmtr/descent.hpp"
+#include "tao/rmtr/qp/subproblem_solver.hpp"
 
 #include <petscviewer.h>
 
 #include <algorithm>
+#include <limits>
 
 namespace taormtr {
 
@@ -35,14 +37,30 @@ struct StepMonitor {
   }
 };
 
+// All methods that compute something are collective.
 class Cycle {
 public:
+  struct Demand {
+    double tolerance; // the residual that would end the solve
+    bool lastChance;  // no iteration may follow this one
+  };
+  struct Result {
+    PetscInt linearIterations = 0;
+    // The step's 2-norm if it solved the model, whatever became of it then.
+    double newtonStep = std::numeric_limits<double>::infinity();
+  };
+
   virtual ~Cycle() = default;
   // Is called at the start of each solve.
   virtual void restart() {}
-  // Collective. Improves the finest iterate. `tolerance` is the criticality that would end the solve.
-  // Returns the number of linear iterations.
-  virtual PetscInt run(double tolerance, const StepMonitor &monitor) = 0;
+  // Is called when the problem may have changed within a solve.
+  virtual void forgetHessian() {}
+  // Whether the next iteration would evaluate the Hessian.
+  virtual bool needsHessian() { return true; }
+  // Improves the finest iterate.
+  virtual Result run(Demand demand, const StepMonitor &monitor) = 0;
+  // Lowers a quadratic that has the iterate's Hessian. Returns the linear iterations.
+  virtual PetscInt solveModel(BoxQuadratic &quadratic, Goal goal) = 0;
   virtual void view(PetscViewer viewer) const = 0;
 };
 

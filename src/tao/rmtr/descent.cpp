@@ -1,5 +1,8 @@
 #include "tao/rmtr/descent.hpp"
 
+#include "support/compat.hpp"
+#include "support/probes.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -9,15 +12,19 @@ namespace taormtr {
 static constexpr double epsilon = std::numeric_limits<double>::epsilon();
 static constexpr double undefined = -std::numeric_limits<double>::infinity();
 
-MULTIVERSIONED static double squaredCriticality(const Reader &x, const Reader &g, const Reader &lower,
-                                                const Reader &upper) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
+// The squares of the criticality and of the residual.
+MULTIVERSIONED static std::array<double, 2> squaredMeasures(const Reader &x, const Reader &g, const Reader &lower,
+                                                            const Reader &upper) {
+  double ofSteps = 0, ofGradient = 0;
+#pragma omp simd reduction(+ : ofSteps, ofGradient)
   for (PetscInt i = 0; i < x.size(); ++i) {
     const double step = clamped(-g[i], lower[i] - x[i], upper[i] - x[i]);
-    sum += step * step + 0 * g[i]; // the second term keeps a bound from hiding an infinite gradient
+    ofSteps += step * step;
+    // A product, so that a bound does not hide an infinite gradient.
+    const double free = (step != 0 ? 1.0 : 0.0) * g[i];
+    ofGradient += free * free;
   }
-  return sum;
+  return {ofSteps, ofGradient};
 }
 
 // Lands exactly on a bound that the move reaches.
@@ -42,78 +49,159 @@ MULTIVERSIONED static std::array<double, 2> slopesBetween(const Reader &from, co
   return {atStart, atEnd};
 }
 
-Descent::Descent(Objective &objective, Vec x, Vec gradient)
-    : objective_(objective), x_(share(x)), gradient_(share(gradient)), lower_(duplicate(x)), upper_(duplicate(x)),
-      trial_(duplicate(x)), trialGradient_(duplicate(x)) {}
-
-bool Descent::begin() {
-  lowestValue_ = value_ = objective_.evaluate(x_, gradient_);
-  largestValue_ = std::abs(value_);
-  hessianCurrent_ = false;
-  valueNoise_.reset();
-  measureCriticality();
-  return std::isfinite(value_) && std::isfinite(criticality_);
+double freeNorm(Vec x, Vec gradient, Vec lower, Vec upper) {
+  return std::sqrt(sumOver(commOf(x), squaredMeasures(Reader(x), Reader(gradient), Reader(lower), Reader(upper))[1]));
 }
 
-void Descent::measureCriticality() {
-  const double sum = squaredCriticality(Reader(x_), Reader(gradient_), Reader(lower_), Reader(upper_));
-  criticality_ = std::sqrt(sumOver(commOf(x_.get()), sum));
+Descent::Descent(Objective &objective, Vec shown, Vec shownGradient)
+    : objective_(objective), shown_(share(shown)), shownGradient_(share(shownGradient)), x_(duplicate(shown)),
+      gradient_(duplicate(shown)), lower_(duplicate(shown)), upper_(duplicate(shown)) {}
+
+void Descent::showIn(Vec shown, Vec shownGradient) {
+  shown_ = share(shown);
+  shownGradient_ = share(shownGradient);
+}
+
+Vec Descent::scratch(int which) {
+  if (!scratch_[which]) scratch_[which] = duplicate(x_);
+  return scratch_[which];
+}
+
+bool Descent::begin() {
+  showing_ = Shown::iterate;
+  trialValue_ = objective_.evaluate(shown_, shownGradient_);
+  trialEvaluatedLast_ = true;
+  jump();
+  return std::isfinite(value_) && std::isfinite(residual_);
+}
+
+void Descent::show() {
+  if (showing_ == Shown::trial || wasMoved()) {
+    TRY(VecCopy(x_, shown_));
+    TRY(VecCopy(gradient_, shownGradient_));
+    showing_ = Shown::iterate;
+  }
+  shownState_ = compat::stateOf(object(shown_.get()));
+}
+
+void Descent::settle() {
+  show();
+  if (std::exchange(showing_, Shown::evaluatedIterate) == Shown::evaluatedIterate) return;
+  objective_.evaluate(shown_, shownGradient_);
+  shownState_ = compat::stateOf(object(shown_.get()));
+}
+
+void Descent::abandon() {
+  if (showing_ != Shown::trial) return;
+  compat::unlock(shown_);
+  std::copy_n(Reader(x_).data(), localSize(x_), Writer(shown_).data());
+}
+
+bool Descent::wasMoved() const {
+  if (!anyOver(commOf(x_.get()), compat::stateOf(object(shown_.get())) != shownState_)) return false;
+  const Reader mine(x_), theirs(shown_);
+  return anyOver(commOf(x_.get()), !std::equal(mine.data(), mine.data() + mine.size(), theirs.data()));
+}
+
+void Descent::measure() {
+  const auto [ofSteps, ofGradient] = squaredMeasures(Reader(x_), Reader(gradient_), Reader(lower_), Reader(upper_));
+  const auto [allOfSteps, allOfGradient] = sumsOver(commOf(x_.get()), ofSteps, ofGradient);
+  criticality_ = std::sqrt(allOfSteps);
+  residual_ = std::sqrt(allOfGradient);
 }
 
 const Hessian &Descent::hessian() {
-  if (!std::exchange(hessianCurrent_, true)) {
-    hessian_ = objective_.hessian(x_, gradient_);
-    ++hessianEvaluations_;
-    valueNoise_.reset();
+  // Products may depend on whatever the last evaluation stored.
+  if (hessianCurrent_ && hessian_.action != hessian_.entries && !hessian_.quasiNewton) settle();
+  if (hessianCurrent_ && hessianIsIntact()) return hessian_;
+  settle();
+  hessian_ = objective_.hessian(shown_, shownGradient_);
+  hessianCurrent_ = true;
+  ++hessianEvaluations_;
+  valueNoise_.reset();
+  show();
+  if (hessian_.dominant && hessian_.dominant->hasRoundOff(x_, gradient_)) {
+    hessian_.dominant->dropRoundOff(x_, gradient_);
+    measure();
   }
   return hessian_;
 }
 
-// The norm of diag(H) x^power: the size of the terms that cancel in the gradient (1) or in the objective (2).
-double Descent::curvatureScale(int power) {
-  if (!hessian_.action) return 0;
-  if (!scratch_) scratch_ = duplicate(x_);
-  jacobiWeights(hessian_, scratch_);
-  TRY(VecPointwiseDivide(scratch_, x_, scratch_));
-  if (power == 2) TRY(VecPointwiseMult(scratch_, x_, scratch_));
-  const double scale = norm(scratch_);
-  return std::isfinite(scale) ? scale : 0;
+// Compares both as forces and as displacements, so that neither a stiff field nor a large one hides another.
+bool Descent::residualIsWithin(double relativeChange) {
+  if (hessianEvaluations_ == 0 || !hessianIsIntact()) hessian();
+  Vec weights = scratch(0), scaled = scratch(1);
+  if (!hessian_.entries) {
+    Mat action = hessian().action;
+    fillProbe(weights, 0, true);
+    TRY(VecPointwiseMult(weights, weights, x_));
+    TRY(MatMult(action, weights, scaled));
+    if (hessian_.dominant) hessian_.dominant->weigh(scaled);
+    return residual_ <= relativeChange * norm(scaled);
+  }
+  jacobiWeights(hessian_, weights);
+  TRY(VecPointwiseDivide(scaled, x_, weights));
+  if (!(residual_ <= relativeChange * norm(scaled))) return false;
+  TRY(VecPointwiseMult(scaled, gradient_, weights));
+  return freeNorm(x_, scaled, lower_, upper_) <= relativeChange * norm(x_);
 }
 
+// From the size of the terms that cancel in the objective.
 double Descent::valueNoise() {
-  if (!valueNoise_) valueNoise_ = 10 * epsilon * curvatureScale(2);
-  return *valueNoise_;
+  if (valueNoise_) return *valueNoise_;
+  double scale = 0;
+  if (hessian_.action) {
+    Vec terms = scratch(0);
+    jacobiWeights(hessian_, terms);
+    TRY(VecPointwiseDivide(terms, x_, terms));
+    TRY(VecPointwiseMult(terms, x_, terms));
+    scale = norm(terms);
+  }
+  return valueNoise_.emplace(std::isfinite(scale) ? 10 * epsilon * scale : 0);
 }
-
-double Descent::criticalityNoise() { return epsilon * curvatureScale(1); }
 
 // The composite trapezoidal rule, refined until it settles.
 double Descent::integrateSlope(double startSlope, double endSlope, double predictedReduction) {
   constexpr int mostIntervals = 32;
   constexpr double agreement = 0.1;
   double estimate = -(startSlope + endSlope) / 2, previous = predictedReduction;
-  for (int intervals = 2; intervals <= mostIntervals; intervals *= 2) {
+  for (int intervals = 2; intervals <= mostIntervals && std::isfinite(estimate); intervals *= 2) {
     if (std::abs(estimate - previous) <= agreement * std::max(predictedReduction, -estimate)) break;
-    if (!scratch_) scratch_ = duplicate(x_);
-    if (!scratchGradient_) scratchGradient_ = duplicate(x_);
+    if (std::exchange(trialEvaluatedLast_, false)) {
+      TRY(VecCopy(shown_, scratch(0)));
+      TRY(VecCopy(shownGradient_, scratch(1)));
+    }
     previous = std::exchange(estimate, estimate / 2);
     for (int k = 1; k < intervals; k += 2) {
-      const double fraction = static_cast<double>(k) / intervals;
-      TRY(VecWAXPY(scratch_, -1, x_, trial_));
-      TRY(VecAYPX(scratch_, fraction, x_));
-      objective_.evaluate(scratch_, scratchGradient_);
-      TRY(VecWAXPY(scratch_, -1, x_, trial_));
-      estimate -= dot(scratchGradient_, scratch_) / intervals;
+      TRY(VecWAXPY(shown_, -1, x_, scratch(0)));
+      TRY(VecAYPX(shown_, static_cast<double>(k) / intervals, x_));
+      objective_.evaluate(shown_, shownGradient_);
+      const Reader g(shownGradient_);
+      estimate -= sumOver(commOf(x_.get()), slopesBetween(Reader(x_), Reader(scratch(0)), g, g)[0]) / intervals;
     }
-    if (!std::isfinite(estimate)) return undefined;
   }
-  return estimate;
+  if (!trialEvaluatedLast_) {
+    TRY(VecCopy(scratch(0), shown_));
+    TRY(VecCopy(scratch(1), shownGradient_));
+  }
+  return std::isfinite(estimate) ? estimate : undefined;
+}
+
+void Descent::evaluateTrial(Vec step, double length) {
+  moveWithin(Reader(x_), Reader(step), length, Reader(lower_), Reader(upper_), Writer(shown_).data());
+  showing_ = Shown::trial;
+  trialValue_ = objective_.evaluate(shown_, shownGradient_);
+  trialEvaluatedLast_ = true;
+}
+
+bool Descent::visit(Vec step, double length) {
+  evaluateTrial(step, length);
+  return std::isfinite(trialValue_) && std::isfinite(norm(shownGradient_, NORM_1));
 }
 
 double Descent::tryStep(Vec step, double length, double predictedReduction) {
-  moveWithin(Reader(x_), Reader(step), length, Reader(lower_), Reader(upper_), Writer(trial_).data());
-  trialValue_ = objective_.evaluate(trial_, trialGradient_);
-  const auto [atStart, atEnd] = slopesBetween(Reader(x_), Reader(trial_), Reader(gradient_), Reader(trialGradient_));
+  evaluateTrial(step, length);
+  const auto [atStart, atEnd] = slopesBetween(Reader(x_), Reader(shown_), Reader(gradient_), Reader(shownGradient_));
   const auto [startSlope, endSlope] = sumsOver(commOf(x_.get()), atStart, atEnd);
   if (!std::isfinite(trialValue_) || !std::isfinite(endSlope)) return undefined;
   if (!objective_.hasValue()) {
@@ -133,14 +221,24 @@ double Descent::tryStep(Vec step, double length, double predictedReduction) {
 }
 
 void Descent::accept() {
-  TRY(VecCopy(trial_, x_));
-  TRY(VecCopy(trialGradient_, gradient_));
+  TRY(VecCopy(shown_, x_));
+  TRY(VecCopy(shownGradient_, gradient_));
+  showing_ = trialEvaluatedLast_ ? Shown::evaluatedIterate : Shown::iterate;
+  shownState_ = compat::stateOf(object(shown_.get()));
   value_ = trialValue_;
   lowestValue_ = std::min(lowestValue_, value_);
   largestValue_ = std::max(largestValue_, std::abs(value_));
   hessianCurrent_ = false;
   valueNoise_.reset();
-  measureCriticality();
+  measure();
+  // Only a Hessian at this point may excuse a penalty's residual.
+  if (std::isfinite(residual_) && hessian_.dominant && hessian_.dominant->hasRoundOff(x_, gradient_)) hessian();
+}
+
+void Descent::jump() {
+  lowestValue_ = trialValue_;
+  largestValue_ = 0;
+  accept();
 }
 
 } // namespace taormtr

@@ -9,56 +9,89 @@ class Objective {
 public:
   virtual ~Objective() = default;
   virtual double evaluate(Vec x, Vec gradient) = 0;
+  // Follows an evaluation at the same point.
   virtual Hessian hessian(Vec x, Vec gradient) = 0;
-  // Whether the next Hessian would be this matrix.
-  virtual bool usesMatrix(Mat) const { return false; }
+  // Collective. Whether the last Hessian's matrices are still as they were returned.
+  virtual bool hessianIsIntact() const { return true; }
   // False if evaluate() gives the gradient alone.
   virtual bool hasValue() const { return true; }
 };
 
+// The objective only ever sees the two shown vectors, which hold each trial point in turn. The iterate is a copy, so a
+// callback may write into them, read them in place of its arguments, or rely on what its last call left behind.
 // All methods that compute something are collective.
 class Descent {
 public:
-  Descent(Objective &objective, Vec x, Vec gradient);
+  Descent(Objective &objective, Vec shown, Vec shownGradient);
+  // Takes other vectors of the same layout.
+  void showIn(Vec shown, Vec shownGradient);
 
-  // Evaluates the objective at x(), which must be within the bounds. Returns false on a NaN or an infinity.
+  // Starts from shown(), which must be within the bounds. Returns false on a NaN or an infinity.
   bool begin();
+  // Puts the iterate back into the shown vectors.
+  void show();
+  // That, and makes it the point of the objective's last evaluation.
+  void settle();
+  // After an error: takes back a trial point. Not collective.
+  void abandon();
+  // After settle(): whether someone else has put another point into shown().
+  bool wasMoved() const;
 
+  Vec shown() const { return shown_; }
   Vec x() const { return x_; }
   Vec gradient() const { return gradient_; }
   Vec lower() const { return lower_; }
   Vec upper() const { return upper_; }
   // Never rises, even by round-off.
   double value() const { return lowestValue_; }
-  // The norm of the projected gradient step.
+  // The norm of the projected gradient step, which the distance to the bounds caps.
   double criticality() const { return criticality_; }
-  // Evaluated once for each iterate.
+  // The norm of the gradient where no bound binds, which is no smaller, and scales with the objective.
+  double residual() const { return residual_; }
+  // Evaluated once for each iterate, unless the program spoils it.
   const Hessian &hessian();
-  bool usesMatrix(Mat matrix) const { return objective_.usesMatrix(matrix); }
+  // Of the last Hessian, or null.
+  const DominantRows *dominantRows() const { return hessian_.dominant; }
+  void forgetHessian() { hessianCurrent_ = false; }
+  bool hessianIsIntact() const { return objective_.hessianIsIntact(); }
   PetscInt hessianEvaluations() const { return hessianEvaluations_; }
-  // The criticality that rounding x alone can cause.
-  double criticalityNoise();
+  // Whether a relative change of this size in x could explain the residual.
+  bool residualIsWithin(double relativeChange);
 
   // How much the objective falls along length * step. It is minus infinity if the objective is undefined there.
   double tryStep(Vec step, double length, double predictedReduction);
+  // Evaluates there without judging. Returns false if the objective is undefined.
+  bool visit(Vec step, double length);
+  Vec trialGradient() const { return shownGradient_; }
+  bool trialIsHigher() const { return objective_.hasValue() && trialValue_ > value_; }
   // Moves to the point that was tried last.
   void accept();
+  // The same for a point that may be higher.
+  void jump();
 
   double radius = 1;
 
 private:
-  void measureCriticality();
-  double curvatureScale(int power);
+  enum class Shown { trial, iterate, evaluatedIterate };
+  void measure();
+  void evaluateTrial(Vec step, double length);
   double valueNoise();
   double integrateSlope(double startSlope, double endSlope, double predictedReduction);
+  Vec scratch(int which);
 
   Objective &objective_;
-  Owned<Vec> x_, gradient_, lower_, upper_, trial_, trialGradient_, scratch_, scratchGradient_;
-  double value_ = 0, lowestValue_ = 0, largestValue_ = 0, trialValue_ = 0, criticality_ = 0;
+  Owned<Vec> shown_, shownGradient_, x_, gradient_, lower_, upper_, scratch_[2];
+  Shown showing_ = Shown::iterate;
+  bool trialEvaluatedLast_ = false;
+  PetscObjectState shownState_ = 0;
+  double value_ = 0, lowestValue_ = 0, largestValue_ = 0, trialValue_ = 0, criticality_ = 0, residual_ = 0;
   std::optional<double> valueNoise_; // at this iterate
   Hessian hessian_;
   bool hessianCurrent_ = false;
   PetscInt hessianEvaluations_ = 0;
 };
+
+// Collective. The norm of the gradient where no bound binds.
+double freeNorm(Vec x, Vec gradient, Vec lower, Vec upper);
 
 } // namespace taormtr

@@ -2,7 +2,6 @@
 
 #include "tao/rmtr/events.hpp"
 #include "tao/rmtr/hierarchy/galerkin_product.hpp"
-#include "tao/rmtr/qp/active_set.hpp"
 
 #include <cmath>
 
@@ -65,10 +64,7 @@ RecursiveCycle::RecursiveCycle(Descent &finest, Hierarchy &hierarchy, const std:
     }
     Vec like = stage.descent->x();
     stage.quadratic = std::make_unique<BoxQuadratic>(like);
-    if (settings.qp == QuadraticSolverType::cg)
-      stage.solver = std::make_unique<ProjectedCG>(like, settings.qpIterations, settings.qpTolerance);
-    else
-      stage.solver = std::make_unique<ActiveSet>(like, coarseSolver, settings.qpIterations, settings.qpTolerance);
+    stage.solver = settings.createSolver(like, coarseSolver);
     if (l == 0) continue;
     stage.correction = duplicate(like);
     stage.product = std::make_unique<GalerkinProduct>(hierarchy.prolongation(l));
@@ -80,14 +76,16 @@ RecursiveCycle::~RecursiveCycle() {
     if (stage->model) siteOf(stage->model).restrictHessian = nullptr;
 }
 
-PetscInt RecursiveCycle::run(double tolerance, const StepMonitor &monitor) {
+Cycle::Result RecursiveCycle::run(Demand demand, const StepMonitor &monitor) {
   // A convergence test of the program's own may ask for more than the tolerance.
-  fineTolerance_ = stages_.back()->descent->criticality() > tolerance ? tolerance : 0;
+  fineTolerance_ = stages_.back()->descent->criticality() > demand.tolerance ? demand.tolerance : 0;
   monitor_ = monitor;
   linearIterations_ = 0;
   minimise(hierarchy_.finest());
-  return linearIterations_;
+  return {linearIterations_};
 }
+
+PetscInt RecursiveCycle::solveModel(BoxQuadratic &quadratic, Goal) { return stages_.back()->solver->solve(quadratic); }
 
 bool RecursiveCycle::isCritical(PetscInt level) const {
   const Stage &stage = *stages_[level];
@@ -113,6 +111,7 @@ double RecursiveCycle::takeSteps(PetscInt level, PetscInt steps, const char *kin
     {
       const LoggedScope scope(events::smooth);
       linearIterations_ += stage.solver->solve(quadratic);
+      quadratic.finish();
     }
     const double gain = judge(level, kind, quadratic.step(), quadratic.reduction());
     reduction += gain;
@@ -131,6 +130,7 @@ double RecursiveCycle::judge(PetscInt level, const char *kind, Vec step, double 
   const bool accepted = rules_.accepts(ratio);
   descent.radius = rules_.nextRadius(ratio, descent.radius);
   if (accepted) descent.accept();
+  descent.show();
   monitor_(level, kind, descent, ratio, accepted);
   return accepted ? reduction : 0;
 }
@@ -155,10 +155,11 @@ bool RecursiveCycle::enterCoarseLevel(PetscInt level) {
     // One rule carries both the problem's bounds and the trust region down.
     BoxQuadratic &box = *fine.quadratic;
     box.confine(fine.descent->x(), fine.descent->lower(), fine.descent->upper(), fine.descent->radius);
+    if (const DominantRows *dominant = fine.descent->dominantRows()) box.hold(dominant->rows());
     hierarchy_.prolongation(level + 1).restrictBounds(box.lower(), box.upper(), coarse.lower(), coarse.upper());
     TRY(VecAXPY(coarse.lower(), 1, site.anchor));
     TRY(VecAXPY(coarse.upper(), 1, site.anchor));
-    TRY(VecCopy(site.anchor, coarse.x()));
+    TRY(VecCopy(site.anchor, coarse.shown()));
     coarse.radius = fine.descent->radius;
   }
   anchorModel(stages_[level]->model);
@@ -204,9 +205,8 @@ void RecursiveCycle::view(PetscViewer viewer) const {
     const LevelSettings &settings = stages_[l]->settings;
     const std::string steps = l == 0 ? std::to_string(settings.steps)
                                      : std::to_string(settings.preSteps) + " + " + std::to_string(settings.postSteps);
-    TRY(PetscViewerASCIIPrintf(viewer, "  level %d: %s trust-region steps, each of at most %d %s iterations\n",
-                               static_cast<int>(l), steps.c_str(), static_cast<int>(settings.qpIterations),
-                               settings.qp == QuadraticSolverType::cg ? "projected CG" : "active-set"));
+    TRY(PetscViewerASCIIPrintf(viewer, "  level %d: %s trust-region steps, each of %s\n", static_cast<int>(l),
+                               steps.c_str(), settings.describeSolver().c_str()));
   }
 }
 

@@ -16,7 +16,8 @@ public:
                  CoarseLinearSolver &coarseSolver);
   ~RecursiveCycle() override;
 
-  PetscInt run(double tolerance, const StepMonitor &monitor) override;
+  Result run(Demand demand, const StepMonitor &monitor) override;
+  PetscInt solveModel(BoxQuadratic &quadratic, Goal goal) override;
   void view(PetscViewer viewer) const override;
 
 private:

@@ -59,6 +59,16 @@ void LevelSettings::read(Options &options, bool coarsest) {
   options.real("-gatol", "Criticality at which a coarse level returns", gatol, Range::atLeast(0));
 }
 
+std::unique_ptr<QuadraticSolver> LevelSettings::createSolver(Vec like, CoarseLinearSolver &linearSolver) const {
+  if (qp == QuadraticSolverType::cg) return std::make_unique<ProjectedCG>(like, qpIterations, qpTolerance);
+  return std::make_unique<ActiveSet>(like, linearSolver, qpIterations, qpTolerance);
+}
+
+std::string LevelSettings::describeSolver() const {
+  return format("at most %d %s iterations", static_cast<int>(qpIterations),
+                qp == QuadraticSolverType::cg ? "projected CG" : "active-set");
+}
+
 std::vector<std::string> levelPrefixes(PetscInt level) {
   if (level == 0) return {"tao_rmtr_coarse_"};
   return {"tao_rmtr_levels_", "tao_rmtr_levels_" + std::to_string(level) + "_"};

@@ -33,6 +33,8 @@ struct LevelSettings {
 
   static LevelSettings defaults(PetscInt level, PetscInt levels, bool hasEntries);
   void read(Options &options, bool coarsest);
+  std::unique_ptr<QuadraticSolver> createSolver(Vec like, CoarseLinearSolver &linearSolver) const;
+  std::string describeSolver() const;
 };
 
 // The options prefixes that apply to a level, after the solver's own; the later overrides the earlier.

@@ -2,8 +2,11 @@
 
 #include "support/compat.hpp"
 #include "tao/rmtr/accelerated_cycle.hpp"
-#include "tao/rmtr/fine_objective.hpp"
+#include "tao/rmtr/bounds.hpp"
+#include "tao/rmtr/lifting.hpp"
+#include "tao/rmtr/notice.hpp"
 #include "tao/rmtr/recursive_cycle.hpp"
+#include "tao/rmtr/stopping.hpp"
 
 #include <cmath>
 
@@ -11,13 +14,17 @@ namespace taormtr {
 
 // Lasts across solves. Later members refer to earlier ones.
 struct Solver::Machinery {
-  Machinery(Tao tao, bool hasObjective, DM fallbackDM)
-      : dm(findDM(tao->solution, {tao->hessian_pre, tao->hessian}, fallbackDM)), objective(tao, dm, hasObjective),
-        descent(objective, tao->solution, tao->gradient) {}
+  Machinery(Tao tao, DM found, ProblemKind kind)
+      : dm(share(found)), objective(tao, dm, kind), descent(objective, tao->solution, tao->gradient), lifting(descent),
+        stopping(tao, descent) {}
 
-  DM dm;
+  Owned<DM> dm;
   FineObjective objective;
   Descent descent;
+  Lifting lifting;
+  Stopping stopping;
+  bool symmetryChecked = false;
+  PetscInt hessianBlockSize = 0; // that the levels were built for; 0 for a Hessian without entries
   std::unique_ptr<Hierarchy> hierarchy;
   ModelSwitch modelSwitch;
   std::vector<Owned<TaoRMTRModel>> models;
@@ -30,7 +37,12 @@ Solver::~Solver() = default;
 
 Solver &Solver::of(Tao tao) { return *static_cast<Solver *>(tao->data); }
 
-void Solver::reset() { machinery_.reset(); }
+void Solver::reset() {
+  resetPending_ = solving_;
+  if (!solving_) machinery_.reset();
+}
+
+std::string Solver::prefix() const { return host.prefix.value_or(prefixOf(tao_)); }
 
 PetscInt Solver::levels() const {
   return machinery_ && machinery_->hierarchy ? machinery_->hierarchy->size()
@@ -52,54 +64,47 @@ KSP Solver::coarseKSP() {
     TRY(PetscObjectIncrementTabLevel(object(coarseKSP_.get()), object(tao_), 1));
     TRY(PetscObjectSetOptions(object(coarseKSP_.get()), object(tao_)->options));
   }
-  TRY(KSPSetOptionsPrefix(coarseKSP_, (prefixOf(tao_) + levelPrefixes(0)[0]).c_str()));
+  TRY(KSPSetOptionsPrefix(coarseKSP_, (prefix() + levelPrefixes(0)[0]).c_str()));
   return coarseKSP_;
 }
 
-// A program may give the solver other vectors between solves.
+// A program may give the solver other vectors between solves, as each stage of a TS does.
 void Solver::prepareIterate() {
   MPI_Comm comm = commOf(tao_);
-  if (!tao_->gradient || anyOver(comm, localSize(tao_->gradient) != localSize(tao_->solution))) {
+  const auto fits = [&](Vec vector) {
+    return vector && hasType(vector, object(tao_->solution)->type_name) &&
+           !anyOver(comm, localSize(vector) != localSize(tao_->solution));
+  };
+  if (!fits(tao_->gradient)) {
     TRY(VecDestroy(&tao_->gradient));
     TRY(VecDuplicate(tao_->solution, &tao_->gradient));
   }
-  if (machinery_ && (machinery_->descent.x() != tao_->solution || machinery_->descent.gradient() != tao_->gradient))
+  if (machinery_ && (resetPending_ || !fits(machinery_->descent.x()) || !(machinery_->objective.kind() == host.kind)))
     reset();
-  if (!machinery_) machinery_ = std::make_unique<Machinery>(tao_, hasObjective, fallbackDM);
+  DM known = machinery_ ? machinery_->dm.get() : nullptr;
+  DM dm = findDM(tao_->solution, {tao_->hessian_pre, tao_->hessian}, host.dm, known);
+  if (dm && dm != known) reset();
+  if (!machinery_) machinery_ = std::make_unique<Machinery>(tao_, dm, host.kind);
+  machinery_->descent.showIn(tao_->solution, tao_->gradient);
 }
 
-void Solver::loadBounds() {
-  MPI_Comm comm = commOf(tao_);
-  Descent &descent = machinery_->descent;
-  TRY(TaoComputeVariableBounds(tao_));
-  for (Vec bound : {tao_->XL, tao_->XU})
-    REQUIRE(!bound || !anyOver(comm, localSize(bound) != localSize(descent.x())), comm, PETSC_ERR_ARG_SIZ,
-            "The bounds and the solution differ in size or in distribution");
-  TRY(tao_->XL ? VecCopy(tao_->XL, descent.lower()) : VecSet(descent.lower(), PETSC_NINFINITY));
-  TRY(tao_->XU ? VecCopy(tao_->XU, descent.upper()) : VecSet(descent.upper(), PETSC_INFINITY));
-  PetscInt first = 0;
-  TRY(VecGetOwnershipRange(descent.x(), &first, nullptr));
-  const Writer low(descent.lower()), up(descent.upper()), x(descent.x());
-  std::string problem;
-  for (PetscInt i = 0; i < x.size() && problem.empty(); ++i) {
-    if (!(low[i] <= up[i]) || low[i] >= PETSC_INFINITY || up[i] <= PETSC_NINFINITY)
-      problem = format("No value satisfies the bounds at index %" PetscInt_FMT ": lower %.17g, upper %.17g", first + i,
-                       low[i], up[i]);
-    // One finite spelling of infinity keeps differences of bounds in range.
-    low[i] = std::max<double>(low[i], PETSC_NINFINITY);
-    up[i] = std::min<double>(up[i], PETSC_INFINITY);
-  }
-  RAISE_IF_ANY(comm, PETSC_ERR_ARG_OUTOFRANGE, problem);
-  for (PetscInt i = 0; i < x.size(); ++i) x[i] = std::clamp(x[i], low[i], up[i]);
-}
-
-void Solver::buildLevels() {
+// Builds them if there are none, or if the program has changed to another kind of Hessian.
+void Solver::prepareLevels() {
   Machinery &parts = *machinery_;
+  Mat entries = parts.descent.hessian().entries;
+  PetscInt blockSize = 0;
+  if (entries) TRY(MatGetBlockSize(entries, &blockSize));
+  if (std::exchange(parts.hessianBlockSize, blockSize) == blockSize && parts.cycle) return;
+  parts.cycle.reset();
+  parts.coarseSolver.reset();
   parts.models.clear();
-  parts.hierarchy = std::make_unique<Hierarchy>(declaredLevels, tao_->solution, parts.dm,
-                                                parts.descent.hessian().entries, settings.hierarchy, prefixOf(tao_));
+  parts.hierarchy.reset();
+  parts.hierarchy =
+      std::make_unique<Hierarchy>(declaredLevels, tao_->solution, parts.dm, entries, settings.hierarchy, prefix());
   createModels();
   createCycle();
+  for (TaoRMTRModel model : parts.models) setUpModel(model);
+  parts.cycle->restart();
 }
 
 void Solver::createModels() {
@@ -117,108 +122,201 @@ void Solver::createModels() {
                      parts.hierarchy->createVector(l),
                      parts.hierarchy->createVector(l)};
     TRY(TaoRMTRModelSetType(model, settings.model.c_str()));
-    for (const std::string &prefix : levelPrefixes(l)) {
-      TRY(PetscObjectSetOptionsPrefix(object(model.get()), (prefixOf(tao_) + prefix).c_str()));
+    for (const std::string &ofLevel : levelPrefixes(l)) {
+      TRY(PetscObjectSetOptionsPrefix(object(model.get()), (prefix() + ofLevel).c_str()));
       if (settings.fromOptions) TRY(TaoRMTRModelSetFromOptions(model));
     }
   }
 }
 
-void Solver::createCycle() {
-  Machinery &parts = *machinery_;
+std::vector<LevelSettings> Solver::readLevelSettings() const {
   MPI_Comm comm = commOf(tao_);
-  const bool hasEntries = parts.descent.hessian().entries;
-  const bool galerkin = std::all_of(parts.models.begin(), parts.models.end(),
-                                    [](TaoRMTRModel model) { return hasType(model, TAORMTRMODELGALERKIN); });
-  REQUIRE(galerkin || settings.cycle != TAO_RMTR_CYCLE_ACCELERATED, comm, PETSC_ERR_ARG_INCOMP,
-          "-tao_rmtr_cycle accelerated needs the Galerkin model on every level");
-  if (settings.cycle != TAO_RMTR_CYCLE_RECURSIVE && galerkin && hasEntries && levels() > 1) {
-    // The right-hand sides have passed through single precision.
-    parts.coarseSolver =
-        std::make_unique<CoarseLinearSolver>(coarseKSP(), parts.hierarchy->unknowns(0), settings.fromOptions, 1e-8);
-    parts.cycle = std::make_unique<AcceleratedCycle>(parts.descent, *parts.hierarchy, settings.multigrid,
-                                                     settings.rules, *parts.coarseSolver,
-                                                     AcceleratedCycle::Program{tao_, localSolve, hessianUpdate});
-    return;
-  }
-  std::vector<LevelSettings> levelSettings;
+  const bool hasEntries = machinery_->hessianBlockSize > 0;
+  std::vector<LevelSettings> all;
   for (PetscInt l = 0; l < levels(); ++l) {
-    LevelSettings &level = levelSettings.emplace_back(LevelSettings::defaults(l, levels(), hasEntries));
+    LevelSettings &level = all.emplace_back(LevelSettings::defaults(l, levels(), hasEntries));
     if (!settings.fromOptions) continue;
-    for (const std::string &prefix : levelPrefixes(l))
+    for (const std::string &ofLevel : levelPrefixes(l))
       Options::read(
-          comm, prefixOf(tao_) + prefix, "RMTR level options", [&](Options &options) { level.read(options, l == 0); },
+          comm, prefix() + ofLevel, "RMTR level options", [&](Options &options) { level.read(options, l == 0); },
           object(tao_)->options);
     REQUIRE(level.preSteps + level.postSteps > 0, comm, PETSC_ERR_ARG_OUTOFRANGE,
             "Level %" PetscInt_FMT " needs at least one smoothing step", l);
   }
-  REQUIRE(hasEntries || levels() > 1 || levelSettings[0].qp == QuadraticSolverType::cg, comm, PETSC_ERR_SUP,
+  REQUIRE(hasEntries || levels() > 1 || all[0].qp == QuadraticSolverType::cg, comm, PETSC_ERR_SUP,
           "The active-set solver needs an assembled Hessian");
-  parts.coarseSolver =
-      std::make_unique<CoarseLinearSolver>(coarseKSP(), parts.hierarchy->unknowns(0), settings.fromOptions, 1e-13);
-  parts.cycle = std::make_unique<RecursiveCycle>(parts.descent, *parts.hierarchy, parts.models, levelSettings,
-                                                 settings.rules, *parts.coarseSolver);
+  return all;
+}
+
+void Solver::createCycle() {
+  Machinery &parts = *machinery_;
+  const bool galerkin = std::all_of(parts.models.begin(), parts.models.end(),
+                                    [](TaoRMTRModel model) { return hasType(model, TAORMTRMODELGALERKIN); });
+  REQUIRE(galerkin || settings.cycle != TAO_RMTR_CYCLE_ACCELERATED, commOf(tao_), PETSC_ERR_ARG_INCOMP,
+          "-tao_rmtr_cycle accelerated needs the Galerkin model on every level");
+  const bool oneLevelAsked = settings.hierarchy.limits.levels == 1 || declaredLevels.size() == 1;
+  const bool accelerated = settings.cycle != TAO_RMTR_CYCLE_RECURSIVE && galerkin &&
+                           (levels() > 1 ? parts.hessianBlockSize > 0 : !oneLevelAsked);
+  // The multigrid's right-hand sides have passed through single precision.
+  parts.coarseSolver = std::make_unique<CoarseLinearSolver>(
+      coarseKSP(), parts.hierarchy->unknowns(0), settings.fromOptions, accelerated && levels() > 1 ? 1e-8 : 1e-13);
+  if (!accelerated) {
+    parts.cycle = std::make_unique<RecursiveCycle>(parts.descent, *parts.hierarchy, parts.models, readLevelSettings(),
+                                                   settings.rules, *parts.coarseSolver);
+    return;
+  }
+  std::unique_ptr<SubproblemSolver> solver;
+  if (levels() > 1)
+    solver = std::make_unique<MultigridSolver>(*parts.hierarchy, *parts.coarseSolver, settings.multigrid);
+  else {
+    const LevelSettings level = readLevelSettings()[0];
+    solver = std::make_unique<OneLevelSolver>(level.createSolver(parts.descent.x(), *parts.coarseSolver),
+                                              level.describeSolver());
+  }
+  parts.cycle = std::make_unique<AcceleratedCycle>(parts.descent, parts.objective, std::move(solver), settings.rules,
+                                                   AcceleratedCycle::Program{tao_, localSolve, hessianUpdate});
+}
+
+bool Solver::isSettled(double relativeDistance) { return machinery_->stopping.isSettled(relativeDistance); }
+
+void Solver::negateResidual() {
+  machinery_->objective.negated = !machinery_->objective.negated;
+  machinery_->descent.forgetHessian();
+}
+
+void Solver::checkSymmetry() {
+  constexpr double negligible = 1e-4;
+  Machinery &parts = *machinery_;
+  Descent &descent = parts.descent;
+  parts.symmetryChecked = true;
+  if (parts.objective.symmetrised || !compat::hasHessian(tao_)) return;
+  const double asymmetry = asymmetryOf(descent.hessian(), descent.lower(), descent.upper());
+  if (!(asymmetry > negligible)) return;
+  findings_.asymmetry = asymmetry;
+  parts.objective.symmetrised = true;
+  descent.forgetHessian();
+  if (!host.kind.isResidual)
+    notice(commOf(tao_),
+           format("the Hessian is not symmetric (relative asymmetry %.1e), so it is wrong, or the gradient "
+                  "is that of no objective; the solve goes on with its symmetric part",
+                  asymmetry));
+}
+
+// Symmetry can be lost far from the start, which shows in a long solve.
+void Solver::examineHessian() {
+  Machinery &parts = *machinery_;
+  Descent &descent = parts.descent;
+  const PetscInt done = tao_->niter;
+  const bool first = !parts.symmetryChecked;
+  if (first || (done >= 8 && (done & (done - 1)) == 0 && !hessianUpdate)) checkSymmetry();
+  if (first && host.refusesAsymmetry && findings_.asymmetry > 0) tao_->reason = TAO_DIVERGED_USER;
+  if (!host.kind.isResidual || done > 0) return;
+  findings_.signs = signsOf(descent.hessian(), descent.lower(), descent.upper());
+  findings_.mayNegate = findings_.signs.allNegative() && !host.kind.hasValue && !isBounded(descent);
+  if (!findings_.mayNegate || !findings_.signs.diffusesBackwards) return;
+  negateResidual();
+  descent.begin();
+  findings_.signs = {true};
+  findings_.mayNegate = false;
+}
+
+// An update routine may change anything, and a monitor the solution. Returns false on a NaN or an infinity.
+bool Solver::followProgram() {
+  Machinery &parts = *machinery_;
+  if (!compat::runTaoUpdate(tao_) && !parts.descent.wasMoved()) return true;
+  loadBounds(tao_, parts.descent);
+  parts.lifting.restart();
+  if (parts.cycle) parts.cycle->forgetHessian();
+  return parts.descent.begin();
+}
+
+void Solver::takeStep(const StepMonitor &monitor) {
+  Machinery &parts = *machinery_;
+  parts.modelSwitch.answer.reset();
+  const bool lastChance = tao_->niter + 1 == tao_->max_it;
+  std::optional<PetscInt> lifted;
+  if (parts.cycle->needsHessian()) {
+    lifted = parts.lifting.step(*parts.cycle, parts.descent.hessian(), lastChance);
+    // Or a penalty's first residual would let any relative test pass.
+    if (tao_->niter == 0) tao_->gnorm0 = std::min(tao_->gnorm0, parts.lifting.naturalResidual());
+  }
+  const Cycle::Result result =
+      lifted ? Cycle::Result{*lifted} : parts.cycle->run({parts.stopping.tolerance(), lastChance}, monitor);
+  parts.descent.settle();
+  parts.stopping.newtonStep = result.newtonStep;
+  tao_->ksp_its = result.linearIterations;
+  tao_->ksp_tot_its += tao_->ksp_its;
+  ++tao_->niter;
 }
 
 void Solver::report() {
   const Descent &descent = machinery_->descent;
   tao_->trust = descent.radius;
-  TRY(TaoLogConvergenceHistory(tao_, descent.value(), descent.criticality(), 0, tao_->ksp_tot_its));
-  TRY(TaoMonitor(tao_, tao_->niter, descent.value(), descent.criticality(), 0, descent.radius));
+  TRY(TaoLogConvergenceHistory(tao_, descent.value(), descent.residual(), 0, tao_->ksp_tot_its));
+  TRY(TaoMonitor(tao_, tao_->niter, descent.value(), descent.residual(), 0, descent.radius));
   TRY(tao_->ops->convergencetest(tao_, tao_->cnvP));
-  // Tao's default test takes a small radius for convergence.
-  if (tao_->reason == TAO_CONVERGED_STEPTOL) tao_->reason = TAO_DIVERGED_TR_REDUCTION;
-  if (tao_->reason == TAO_CONTINUE_ITERATING && tao_->niter >= tao_->max_it) tao_->reason = TAO_DIVERGED_MAXITS;
-  if (tao_->reason == TAO_CONTINUE_ITERATING && hasStalled()) tao_->reason = TAO_DIVERGED_TR_REDUCTION;
+  machinery_->stopping.review(host.endsAtStall);
 }
 
-// Whether the radius has collapsed, or the criticality is stuck at its round-off.
-bool Solver::hasStalled() {
-  constexpr PetscInt patience = 10;
-  Descent &descent = machinery_->descent;
-  if (tao_->niter == 0 || descent.criticality() < 0.9 * lowestCriticality_) {
-    lowestCriticality_ = descent.criticality();
-    cyclesWithoutProgress_ = 0;
-    return false;
-  }
-  const double scale = std::max(norm(descent.x(), NORM_INFINITY), 1e-10 * std::min(tao_->trust0, 1.0));
-  if (descent.radius < 1e-3 * PETSC_MACHINE_EPSILON * scale) return true;
-  return ++cyclesWithoutProgress_ % patience == 0 && lowestCriticality_ <= descent.criticalityNoise();
-}
-
-void Solver::solve() {
-  REQUIRE(!compat::hasGeneralConstraints(tao_), commOf(tao_), PETSC_ERR_SUP,
-          "rmtr handles bounds only, not equality or inequality constraints; try -tao_type almm");
-  REQUIRE(tao_->trust0 > 0, commOf(tao_), PETSC_ERR_ARG_OUTOFRANGE, "-tao_trust0 must be positive");
-  prepareIterate();
-  loadBounds();
+void Solver::iterate() {
+  constexpr double runaway = 1e25; // times the start's size
   Machinery &parts = *machinery_;
   Descent &descent = parts.descent;
-  descent.radius = std::min(tao_->trust0, settings.rules.maxRadius);
-  if (!descent.begin()) {
+  const auto endWithNan = [&] {
     tao_->fc = descent.value();
-    tao_->residual = descent.criticality();
+    tao_->residual = descent.residual();
     tao_->reason = TAO_DIVERGED_NAN;
-    return;
-  }
-  if (!parts.cycle) buildLevels();
-  for (TaoRMTRModel model : parts.models) setUpModel(model);
-  parts.cycle->restart();
-  StepMonitor monitor{nullptr, parts.hierarchy->finest()};
+  };
+  const double startSize = norm(tao_->solution, NORM_INFINITY);
+  // The default radius must not vanish against a large start.
+  descent.radius =
+      std::min(std::max(tao_->trust0, compat::defaultsOf(tao_).radius ? 0.1 * startSize : 0), settings.rules.maxRadius);
+  if (!descent.begin()) return endWithNan();
+  parts.lifting.restart();
+  parts.stopping.restart();
+  if (parts.cycle) {
+    for (TaoRMTRModel model : parts.models) setUpModel(model);
+    parts.cycle->restart();
+  } else if (!declaredLevels.empty())
+    prepareLevels();
+  StepMonitor monitor;
   if (settings.monitor) TRY(PetscViewerASCIIGetStdout(commOf(tao_), &monitor.viewer));
 
   for (report(); tao_->reason == TAO_CONTINUE_ITERATING; report()) {
-    if (compat::runTaoUpdate(tao_) && !descent.begin()) {
-      tao_->reason = TAO_DIVERGED_NAN;
-      return;
+    if (!followProgram()) return endWithNan();
+    if (tao_->reason == TAO_CONTINUE_ITERATING && (!parts.cycle || parts.cycle->needsHessian())) {
+      examineHessian();
+      if (tao_->reason == TAO_CONTINUE_ITERATING) prepareLevels();
     }
-    parts.modelSwitch.answer.reset();
-    const double tolerance =
-        std::max({tao_->gatol, tao_->grtol * std::abs(descent.value()), tao_->gttol * tao_->gnorm0});
-    tao_->ksp_its = parts.cycle->run(tolerance, monitor);
-    tao_->ksp_tot_its += tao_->ksp_its;
-    ++tao_->niter;
+    if (tao_->reason != TAO_CONTINUE_ITERATING) return;
+    monitor.finest = parts.hierarchy->finest();
+    takeStep(monitor);
+    findings_.ranAway = host.kind.isResidual && norm(descent.x(), NORM_INFINITY) > runaway * std::max(1.0, startSize);
+    if (findings_.ranAway) tao_->reason = TAO_DIVERGED_USER;
+    if (findings_.ranAway) return;
   }
+  // The program may ask about the levels after any solve.
+  if (!parts.cycle && !host.kind.isResidual) prepareLevels();
+}
+
+void Solver::solve() {
+  const char *unsupported = compat::unsupportedKind(tao_);
+  REQUIRE(!unsupported, commOf(tao_), PETSC_ERR_SUP, "%s", unsupported);
+  REQUIRE(tao_->trust0 > 0, commOf(tao_), PETSC_ERR_ARG_OUTOFRANGE, "-tao_trust0 must be positive");
+  REQUIRE(!solving_, commOf(tao_), PETSC_ERR_ARG_WRONGSTATE,
+          "A callback has started a solve with the solver that called it; create another one for the inner problem");
+  prepareIterate();
+  TRY(TaoComputeVariableBounds(tao_));
+  loadBounds(tao_, machinery_->descent);
+  findings_ = {machinery_->objective.symmetrised ? findings_.asymmetry : 0, {}, false, false};
+  solving_ = true;
+  const PetscErrorCode code = guarded([&] { iterate(); });
+  solving_ = false;
+  if (!code) return;
+  // An error may have left a trial point in the solution, and the levels half updated.
+  (void)succeedsQuietly([&] { machinery_->descent.abandon(); });
+  reset();
+  throw Failure{code};
 }
 
 void Solver::view(PetscViewer viewer) const {

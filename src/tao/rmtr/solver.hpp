@@ -1,6 +1,8 @@
 // The state behind a Tao of type rmtr, and its outer loop.
 #pragma once
 
+#include "tao/rmtr/objective/fine_objective.hpp"
+#include "tao/rmtr/objective/symmetry.hpp"
 #include "tao/rmtr/settings.hpp"
 
 namespace taormtr {
@@ -18,13 +20,34 @@ public:
   Callback<TaoRMTRSwitchFn> modelSwitch;
   Callback<TaoRMTRLocalSolveFn> localSolve;
   Callback<TaoRMTRHessianUpdateFn> hessianUpdate;
-  bool hasObjective = true; // otherwise only the gradient is meaningful
-  DM fallbackDM = nullptr;  // for a solution and a Hessian that have none
 
-  // Drops the levels and all that was built on them.
+  // For a SNES that has the Tao inside it.
+  struct Host {
+    ProblemKind kind;
+    DM dm = nullptr;                   // for a solution and a Hessian that have none
+    std::optional<std::string> prefix; // of the solver's options, in place of the Tao's
+    bool refusesAsymmetry = false;
+    bool endsAtStall = true;
+  } host;
+
+  // What the last solve saw of the problem, beyond its reason.
+  struct Findings {
+    double asymmetry = 0;   // 0 if it was negligible
+    DiagonalSigns signs;    // of a residual's first Jacobian
+    bool mayNegate = false; // its diagonal is negative, and minus the residual has the same solutions
+    bool ranAway = false;
+  };
+  const Findings &findings() const { return findings_; }
+
+  // Drops the levels and all that was built on them, once no solve is using them.
   void reset();
   void solve();
   void view(PetscViewer viewer) const;
+
+  // These are collective, and need a solve to have started.
+  bool isSettled(double relativeDistance);
+  void checkSymmetry();
+  void negateResidual();
 
   KSP coarseKSP();
   PetscInt levels() const;
@@ -32,19 +55,23 @@ public:
 
 private:
   struct Machinery;
+  std::string prefix() const;
   void prepareIterate();
-  void loadBounds();
-  void buildLevels();
+  void prepareLevels();
   void createModels();
   void createCycle();
+  std::vector<LevelSettings> readLevelSettings() const;
+  void iterate();
+  bool followProgram();
+  void examineHessian();
+  void takeStep(const StepMonitor &monitor);
   void report();
-  bool hasStalled();
 
   Tao tao_;
   Owned<KSP> coarseKSP_;
   std::unique_ptr<Machinery> machinery_;
-  double lowestCriticality_ = 0;
-  PetscInt cyclesWithoutProgress_ = 0;
+  Findings findings_;
+  bool solving_ = false, resetPending_ = false;
 };
 
 } // namespace taormtr

@@ -7,10 +7,9 @@ namespace taormtr {
 namespace {
 
 bool describes(DM dm, Vec solution) {
-  if (!dm || hasType(dm, DMSHELL)) return false;
   Owned<Vec> vector;
-  TRY(DMCreateGlobalVector(dm, vector.put()));
-  return !anyOver(commOf(solution), localSize(vector) != localSize(solution));
+  return !hasType(dm, DMSHELL) && succeedsQuietly([&] { TRY(DMCreateGlobalVector(dm, vector.put())); }) &&
+         !anyOver(commOf(solution), localSize(vector) != localSize(solution));
 }
 
 DM coarserThan(DM dm) {
@@ -33,15 +32,16 @@ void requireShape(Mat matrix, const char *name, PetscInt level, PetscInt rows, P
 
 } // namespace
 
-DM findDM(Vec solution, std::initializer_list<Mat> matrices, DM fallback) {
+DM findDM(Vec solution, std::initializer_list<Mat> matrices, DM fallback, DM known) {
+  const auto serves = [&](DM dm) { return dm && (dm == known || describes(dm, solution)); };
   DM dm = nullptr;
   TRY(VecGetDM(solution, &dm));
-  if (describes(dm, solution)) return dm;
+  if (serves(dm)) return dm;
   for (Mat matrix : matrices) {
     if (matrix) TRY(MatGetDM(matrix, &dm));
-    if (describes(dm, solution)) return dm;
+    if (serves(dm)) return dm;
   }
-  return describes(fallback, solution) ? fallback : nullptr;
+  return serves(fallback) ? fallback : nullptr;
 }
 
 Hierarchy::Hierarchy(const std::vector<Level> &declared, Vec solution, DM dm, Mat hessian,
@@ -79,6 +79,17 @@ void Hierarchy::completeDeclared(DM dm, PetscInt maxLevels) {
   }
 }
 
+// A program may have linked DMs for some other purpose, between which PETSc cannot interpolate.
+bool Hierarchy::followCoarseDMs(PetscInt maxLevels) {
+  while (size() < maxLevels && coarserThan(levels_[0].dm)) {
+    Level coarse;
+    coarse.dm = share(coarserThan(levels_[0].dm));
+    if (!succeedsQuietly([&] { levels_[0].interpolation = createInterpolation(coarse.dm, levels_[0].dm); })) break;
+    levels_.insert(levels_.begin(), coarse);
+  }
+  return size() > 1;
+}
+
 void Hierarchy::discover(DM dm, Mat hessian, const HierarchySettings &settings, const std::string &prefix) {
   const bool geometric = dm && settings.coarsening == Coarsening::automatic;
   PetscInt unknowns = 0;
@@ -86,13 +97,7 @@ void Hierarchy::discover(DM dm, Mat hessian, const HierarchySettings &settings, 
   if (geometric && hasType(dm, DMDA)) {
     adopt(gridInterpolations(dm, hessian, settings.limits));
     source_ = "from the DMDA";
-  } else if (geometric && coarserThan(dm)) {
-    while (size() < settings.limits.levels && coarserThan(levels_[0].dm)) {
-      Level coarse;
-      coarse.dm = share(coarserThan(levels_[0].dm));
-      levels_[0].interpolation = createInterpolation(coarse.dm, levels_[0].dm);
-      levels_.insert(levels_.begin(), coarse);
-    }
+  } else if (geometric && followCoarseDMs(settings.limits.levels)) {
     source_ = hasType(dm, DMPLEX) ? "from the DMPlex hierarchy" : "from the DM hierarchy";
   } else if (unknowns > settings.limits.coarseSize) {
     std::string method;

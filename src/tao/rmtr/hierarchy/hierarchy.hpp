@@ -40,8 +40,8 @@ struct HierarchySettings {
   TaoRMTRProjectionType projection = TAO_RMTR_PROJECTION_AUTO;
 };
 
-// The DM that describes the solution's unknowns, or null.
-DM findDM(Vec solution, std::initializer_list<Mat> matrices, DM fallback);
+// The DM that describes the solution's unknowns, or null. `known` is one that does, or null.
+DM findDM(Vec solution, std::initializer_list<Mat> matrices, DM fallback, DM known = nullptr);
 
 class Hierarchy {
 public:
@@ -64,6 +64,7 @@ public:
 private:
   void completeDeclared(DM dm, PetscInt maxLevels);
   void discover(DM dm, Mat hessian, const HierarchySettings &settings, const std::string &prefix);
+  bool followCoarseDMs(PetscInt maxLevels);
   void adopt(const std::vector<Owned<Mat>> &interpolations);
   void createTemplates(Vec solution);
   void createProlongations(Mat hessian);

@@ -39,11 +39,61 @@ void BoxQuadratic::confine(Vec x, Vec lower, Vec upper, double radius) {
   setBox(Reader(x), Reader(lower), Reader(upper), radius, Writer(lower_).data(), Writer(upper_).data());
 }
 
+void BoxQuadratic::hold(const std::vector<PetscInt> &unknowns) {
+  const Writer low(lower_), up(upper_);
+  for (const PetscInt i : unknowns) low[i] = up[i] = 0;
+}
+
 void BoxQuadratic::start(Hessian hessian, Vec gradient) {
   hessian_ = hessian;
   reduction_ = 0;
   TRY(VecZeroEntries(step_));
   TRY(VecCopy(gradient, gradient_));
+  if (hessian.dominant) holdDominantRows();
+}
+
+Vec BoxQuadratic::wholeProduct() {
+  if (!moveProduct_) moveProduct_ = duplicate(step_);
+  TRY(MatMult(hessian_.dominant->whole(), step_, moveProduct_));
+  return moveProduct_;
+}
+
+void BoxQuadratic::holdDominantRows() {
+  const DominantRows &dominant = *hessian_.dominant;
+  held_.clear();
+  double gain = 0, moves = 0;
+  {
+    const Writer s(step_), low(lower_), up(upper_);
+    const Reader g(gradient_);
+    for (std::size_t k = 0; k < dominant.rows().size(); ++k) {
+      const PetscInt i = dominant.rows()[k];
+      held_.push_back({low[i], up[i], g[i]});
+      s[i] = low[i] = up[i] = clamped(-g[i] / dominant.diagonal()[k], low[i], up[i]);
+      gain -= s[i] * (g[i] + dominant.diagonal()[k] * s[i] / 2);
+      moves += s[i] != 0 ? 1 : 0;
+    }
+  }
+  const auto [allGain, allMoves] = sumsOver(comm_, gain, moves);
+  reduction_ = allGain;
+  if (allMoves > 0 && dominant.columnsCouple()) TRY(VecAXPY(gradient_, 1, wholeProduct()));
+  const Writer g(gradient_);
+  for (const PetscInt i : dominant.rows()) g[i] = 0;
+}
+
+void BoxQuadratic::finish() {
+  if (!hessian_.dominant || !hessian_.dominant->rowsCouple()) return;
+  const DominantRows &dominant = *hessian_.dominant;
+  const Reader product(wholeProduct());
+  const Writer s(step_), g(gradient_);
+  double gain = 0;
+  for (std::size_t k = 0; k < held_.size(); ++k) {
+    const PetscInt i = dominant.rows()[k];
+    const double rest = held_[k].gradient + product[i], diagonal = dominant.diagonal()[k];
+    const double from = std::exchange(s[i], clamped(s[i] - rest / diagonal, held_[k].lower, held_[k].upper));
+    gain -= (s[i] - from) * (rest + diagonal * (s[i] - from) / 2);
+    g[i] = 0;
+  }
+  reduction_ += sumOver(comm_, gain);
 }
 
 double BoxQuadratic::freeGradientNorm() const { return std::sqrt(sumOver(comm_, freeSquares<false>(*this, nullptr))); }

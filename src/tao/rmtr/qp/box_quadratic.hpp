@@ -3,6 +3,7 @@
 
 #include "support/parallel.hpp"
 #include "support/simd.hpp"
+#include "tao/rmtr/qp/dominant_rows.hpp"
 #include "tao/rmtr/qp/projected_search.hpp"
 
 #include <petscmat.h>
@@ -10,8 +11,10 @@
 namespace taormtr {
 
 struct Hessian {
-  Mat action = nullptr;  // multiplies exactly
-  Mat entries = nullptr; // is assembled and may be approximate; null if there is none
+  Mat action = nullptr;                   // multiplies exactly
+  Mat entries = nullptr;                  // is assembled and may be approximate; null if there is none
+  const DominantRows *dominant = nullptr; // null if there are none
+  bool quasiNewton = false;
 };
 
 // The step only ever moves inside the box and downhill, so a solver may stop at any time.
@@ -21,8 +24,12 @@ public:
 
   // Sets the box to the steps that keep x within its bounds and within the radius.
   void confine(Vec x, Vec lower, Vec upper, double radius);
-  // Starts from s = 0.
+  // Closes the box on some unknowns.
+  void hold(const std::vector<PetscInt> &unknowns);
+  // Collective. Starts from s = 0, but solves the Hessian's dominant rows and closes the box on them.
   void start(Hessian hessian, Vec gradient);
+  // Collective. Solves those rows again, for the others' present step.
+  void finish();
 
   MPI_Comm comm() const { return comm_; }
   const Hessian &hessian() const { return hessian_; }
@@ -57,7 +64,14 @@ public:
   double lengthAcross(Vec direction) const;
 
 private:
+  struct HeldRow {
+    double lower, upper, gradient; // as they were at the start
+  };
+  void holdDominantRows();
+  Vec wholeProduct();
+
   MPI_Comm comm_;
+  std::vector<HeldRow> held_;
   Hessian hessian_;
   Owned<Vec> lower_, upper_, step_, gradient_, move_, moveProduct_;
   double reduction_ = 0;

@@ -10,21 +10,6 @@
 namespace taormtr {
 namespace {
 
-// Calls visit(row, column, value) for each stored entry, row by row. Ghost columns follow the owned ones.
-template <class Visit>
-void forEntries(const BlockMatrix &matrix, Visit &&visit) {
-  const PetscInt size = matrix.blockSize();
-  for (PetscInt row = 0; row < matrix.rows() * size; ++row)
-    for (const BlockRows *part : {&matrix.own(), &matrix.remote()}) {
-      if (!part->starts) continue;
-      const PetscInt offset = part == &matrix.own() ? 0 : matrix.rows();
-      for (PetscInt k = part->starts[row / size]; k < part->starts[row / size + 1]; ++k)
-        for (PetscInt c = 0; c < size; ++c)
-          visit(row, (offset + part->columns[k]) * size + c,
-                part->values[(static_cast<std::size_t>(k) * size + c) * size + row % size]);
-    }
-}
-
 PC preconditionerOf(KSP ksp) {
   PC pc = nullptr;
   TRY(KSPGetPC(ksp, &pc));

@@ -42,12 +42,12 @@ double MultigridSolver::setMatrix(Mat entries, IS changed) {
   return flaggedShare(matrix_.comm(), rows);
 }
 
-MultigridSolver::Outcome MultigridSolver::solve(BoxQuadratic &quadratic, Goal goal, int sweeps) {
+Outcome MultigridSolver::solve(BoxQuadratic &quadratic, Goal goal, int sweeps) {
   if (!std::exchange(matrixLoaded_, true)) multigrid_.setMatrix(hierarchy_.finest(), matrix_);
   return solveOnTop(quadratic, goal, sweeps);
 }
 
-MultigridSolver::Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Goal goal, int sweeps) {
+Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Goal goal, int sweeps) {
   // In V-cycles, as measured for each size of block. A scalar product is so cheap that it is never worth saving.
   const double costOfCoarseLevels = std::pow(hierarchy_.blockSize() - 1, 2);
   Outcome outcome;
@@ -85,7 +85,7 @@ MultigridSolver::Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Go
   return outcome;
 }
 
-PetscInt MultigridSolver::nest(PetscInt level, BoxQuadratic &quadratic, const BlockMatrix &matrix, double radius) {
+void MultigridSolver::nest(PetscInt level, BoxQuadratic &quadratic, const BlockMatrix &matrix, double radius) {
   constexpr double coarseTolerance = 1e-2;
   const BlockMatrix &coarseMatrix = multigrid_.coarsen(level, matrix);
   Mat interpolation = hierarchy_[level].interpolation;
@@ -94,23 +94,26 @@ PetscInt MultigridSolver::nest(PetscInt level, BoxQuadratic &quadratic, const Bl
   TRY(MatMultTranspose(interpolation, quadratic.gradient(), coarseGradient));
   hierarchy_.prolongation(level).sampleBounds(quadratic.lower(), quadratic.upper(), coarse.lower(), coarse.upper());
   coarse.start({coarseMatrix.mat(), coarseMatrix.mat()}, coarseGradient);
-  PetscInt cycles = 0;
   if (level == 1)
     ActiveSet(coarseGradient, coarseSolver_, 50, coarseTolerance).solve(coarse);
   else {
-    cycles = nest(level - 1, coarse, coarseMatrix, radius);
+    nest(level - 1, coarse, coarseMatrix, radius);
     multigrid_.setMatrix(level - 1, coarseMatrix);
     solveOnTop(coarse, {coarseTolerance * coarse.freeGradientNorm(), radius}, 1);
   }
   const Owned<Vec> direction = duplicate(quadratic.step());
   TRY(MatMult(interpolation, coarse.step(), direction));
   quadratic.search(direction, 1, nullptr);
-  return cycles;
 }
 
-PetscInt MultigridSolver::startFromCoarseLevels(BoxQuadratic &quadratic, double radius) {
+void MultigridSolver::startFromCoarseLevels(BoxQuadratic &quadratic, double radius) {
   matrixLoaded_ = false;
-  return nest(hierarchy_.finest(), quadratic, matrix_, radius);
+  nest(hierarchy_.finest(), quadratic, matrix_, radius);
+}
+
+std::string MultigridSolver::description() const {
+  return format("at most %d rounds of a projected sweep and %d CG steps with the truncated V-cycle",
+                static_cast<int>(settings_.maxRounds), static_cast<int>(settings_.maxKrylovSteps));
 }
 
 } // namespace taormtr

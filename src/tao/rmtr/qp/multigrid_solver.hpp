@@ -13,30 +13,18 @@ struct MultigridSettings {
   PetscInt maxKrylovSteps = 10; // in each round
 };
 
-class MultigridSolver {
+class MultigridSolver : public SubproblemSolver {
 public:
-  using Goal = SearchDirections::Goal;
-  struct Outcome {
-    PetscInt cycles = 0;
-    bool reachedGoal = false;
-    bool negativeCurvature = false;
-    bool cutShort = false; // by that, or by the radius
-    double unsettled = 0;  // nodes that the last round's bounds caught or released
-  };
-
   MultigridSolver(const Hierarchy &hierarchy, CoarseLinearSolver &coarseSolver, MultigridSettings settings);
 
-  // All are collective, and act on the finest level.
-  // `changed` has the block rows that differ from the last call's, or is null on every rank. Returns their share.
-  double setMatrix(Mat entries, IS changed);
-  // The first round has this many sweeps.
-  Outcome solve(BoxQuadratic &quadratic, Goal goal, int sweeps = 1);
-  // Moves along the solution of the same problem on the coarser levels, which finds the active bounds at little cost.
-  PetscInt startFromCoarseLevels(BoxQuadratic &quadratic, double radius);
+  double setMatrix(Mat entries, IS changed) override;
+  Outcome solve(BoxQuadratic &quadratic, Goal goal, int sweeps) override;
+  void startFromCoarseLevels(BoxQuadratic &quadratic, double radius) override;
+  std::string description() const override;
 
 private:
   Outcome solveOnTop(BoxQuadratic &quadratic, Goal goal, int sweeps);
-  PetscInt nest(PetscInt level, BoxQuadratic &quadratic, const BlockMatrix &matrix, double radius);
+  void nest(PetscInt level, BoxQuadratic &quadratic, const BlockMatrix &matrix, double radius);
 
   const Hierarchy &hierarchy_;
   CoarseLinearSolver &coarseSolver_;

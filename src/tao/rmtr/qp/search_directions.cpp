@@ -91,6 +91,7 @@ SearchDirections::Newton SearchDirections::newton(SingleQuadratic &quadratic, Go
     double alpha = current / curvature;
     if (curvature <= 0) {
       result.negativeCurvature = true;
+      if (!goal.followsConcavity) break;
       float largest = 0;
       for (const float entry : k.search) largest = std::max(largest, std::abs(entry));
       alpha = std::min(radius / maxOver(comm, largest), 1e20);

@@ -2,16 +2,13 @@
 #pragma once
 
 #include "tao/rmtr/qp/single_quadratic.hpp"
+#include "tao/rmtr/qp/subproblem_solver.hpp"
 
 namespace taormtr {
 
 // All methods are collective, and act on the top level of the multigrid.
 class SearchDirections {
 public:
-  struct Goal {
-    double gradientNorm; // of the free unknowns
-    double radius;
-  };
   struct Newton {
     PetscInt cycles = 0;
     bool negativeCurvature = false, reachedRadius = false;

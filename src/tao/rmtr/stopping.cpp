@@ -1,0 +1,75 @@
+#include "tao/rmtr/stopping.hpp"
+
+#include "support/compat.hpp"
+
+#include <cmath>
+
+namespace taormtr {
+
+static constexpr double roundOff = 10 * PETSC_MACHINE_EPSILON;
+static constexpr double convincingFall = 1e-6; // of the residual
+
+void Stopping::restart() {
+  newtonStep = lowestResidual_ = std::numeric_limits<double>::infinity();
+  doubtsTolerances_ = false;
+}
+
+double Stopping::tolerance() const {
+  if (doubtsTolerances_) return convincingFall * tao_->gnorm0;
+  return std::max({tao_->gatol, tao_->grtol * std::abs(descent_.value()), tao_->gttol * tao_->gnorm0});
+}
+
+bool Stopping::isSettled(double relativeDistance) {
+  return newtonStep <= relativeDistance * norm(descent_.x()) || descent_.residualIsWithin(roundOff);
+}
+
+bool Stopping::isSolvedInAnyUnits() {
+  return descent_.residual() <= convincingFall * tao_->gnorm0 || newtonStep <= convincingFall * norm(descent_.x()) ||
+         descent_.residualIsWithin(1e-10);
+}
+
+// Whether the radius has collapsed, or the residual is stuck at its round-off.
+bool Stopping::hasStalled() {
+  constexpr PetscInt patience = 10;
+  if (descent_.residual() < 0.9 * lowestResidual_) {
+    lowestResidual_ = descent_.residual();
+    cyclesWithoutProgress_ = 0;
+    return false;
+  }
+  const double scale = std::max(norm(descent_.x(), NORM_INFINITY), 1e-10 * std::min(tao_->trust0, 1.0));
+  if (descent_.radius < 1e-3 * PETSC_MACHINE_EPSILON * scale) return true;
+  return ++cyclesWithoutProgress_ % patience == 0 && descent_.residualIsWithin(roundOff);
+}
+
+// Tolerances that the program chose mean what they say. PETSc's defaults presume units in which all is of order one: in
+// others they pass any start, or lie below the round-off.
+void Stopping::review(bool endsAtStall) {
+  TaoConvergedReason &reason = tao_->reason;
+  const bool ownTest = tao_->ops->convergencetest != TaoDefaultConvergenceTest;
+  const compat::TaoDefaults isDefault = compat::defaultsOf(tao_);
+  // Tao's default test takes a small radius for convergence.
+  if (reason == TAO_CONVERGED_STEPTOL) reason = TAO_DIVERGED_TR_REDUCTION;
+  const TaoConvergedReason claimed = reason;
+  const bool byDefault =
+      (reason == TAO_CONVERGED_GATOL && isDefault.gatol) || (reason == TAO_CONVERGED_GRTOL && isDefault.grtol);
+  const bool byChoice = descent_.residual() < tao_->gttol * tao_->gnorm0 ||
+                        (!isDefault.grtol && descent_.residual() <= tao_->grtol * std::abs(descent_.value()));
+  if (!ownTest && byDefault && !byChoice && !isSolvedInAnyUnits()) {
+    doubtsTolerances_ = true;
+    reason = TAO_CONTINUE_ITERATING;
+  }
+  if (reason != TAO_CONTINUE_ITERATING) return;
+
+  const bool mayEndAtRoundOff = !ownTest && isDefault.gatol;
+  if (mayEndAtRoundOff && std::isfinite(newtonStep) && newtonStep <= 1e-10 * norm(descent_.x()))
+    reason = TAO_CONVERGED_STEPTOL;
+  else if (tao_->niter >= tao_->max_it)
+    reason = TAO_DIVERGED_MAXITS;
+  else if (endsAtStall && hasStalled()) {
+    // The round-off of a program's own sums can far exceed that of x.
+    const bool solved = !ownTest && (byDefault || isDefault.gatol) && descent_.residualIsWithin(1e6 * roundOff);
+    reason = !solved ? TAO_DIVERGED_TR_REDUCTION : byDefault ? claimed : TAO_CONVERGED_STEPTOL;
+  }
+}
+
+} // namespace taormtr

@@ -1,0 +1,39 @@
+// What the solver knows, beyond Tao's own test, about whether a solve is over.
+#pragma once
+
+#include "tao/rmtr/descent.hpp"
+
+#include <petsctao.h>
+
+#include <limits>
+
+namespace taormtr {
+
+// All methods but restart() are collective.
+class Stopping {
+public:
+  Stopping(Tao tao, Descent &descent) : tao_(tao), descent_(descent) {}
+
+  void restart();
+  // Corrects the reason that the Tao's test has given.
+  void review(bool endsAtStall);
+  // Whether the iterate is known to be within this relative distance of a solution, or as near as round-off allows.
+  bool isSettled(double relativeDistance);
+  // The residual that would end the solve.
+  double tolerance() const;
+
+  // The 2-norm of the last step, if it solved the model and nothing shortened it.
+  double newtonStep = std::numeric_limits<double>::infinity();
+
+private:
+  bool isSolvedInAnyUnits();
+  bool hasStalled();
+
+  Tao tao_;
+  Descent &descent_;
+  double lowestResidual_ = 0;
+  PetscInt cyclesWithoutProgress_ = 0;
+  bool doubtsTolerances_ = false;
+};
+
+} // namespace taormtr

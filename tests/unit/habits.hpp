@@ -1,0 +1,55 @@
+// The quartic with Dirichlet values, as programs with different habits would hand it to a solver.
+#pragma once
+
+#include "quartic.hpp"
+
+struct Habits {
+  enum class Solver { tao, snes, snesWithObjective };
+  enum class Conditions { bounds, eliminated, rows, penalty };
+  // `replaced` is a new matrix at each call. `inGradient` is reallocated by each gradient, and the call does nothing.
+  enum class Matrix { aij, baij, nest, shell, replaced, inGradient };
+
+  Solver solver = Solver::tao;
+  Conditions conditions = Conditions::bounds;
+  Matrix matrix = Matrix::aij;
+  bool withDM = true, withBounds = true, startsAtValues = false;
+  bool copiesIntoSolution = false, hessianIgnoresItsPoint = false, updatesLoad = false;
+  double energyUnit = 1, lengthUnit = 1, penalty = 1e30;
+
+  static Habits random(int seed);
+  std::string describe() const;
+};
+
+// All tolerances are PETSc's defaults.
+class HabitualProgram {
+public:
+  HabitualProgram(const Habits &habits, int seed, const GridShape &shape = {{25, 22}});
+
+  // Returns the reason.
+  int solve();
+  void changeMatrix(Habits::Matrix kind);
+  // From a stock solver's solution of the plainly stated problem.
+  double relativeError();
+
+  Habits habits;
+  Quartic plain;
+  Owned<Vec> x;
+  Owned<Tao> tao;
+  Owned<SNES> snes;
+  PetscInt iterations = 0;
+  int strayHessians = 0; // that were asked for away from the last gradient's point
+
+private:
+  void createTao();
+  void createSnes();
+  void handOverMatrix();
+  double evaluate(Vec at, Vec gradient);
+  void assemble(Vec at);
+  void hessian(Vec at);
+  void update(PetscInt iteration);
+
+  std::vector<PetscInt> fixed_; // global numbers of this rank's Dirichlet unknowns
+  Owned<Vec> isFixed_, values_, lastPoint_, lower_, upper_;
+  Owned<Mat> assembled_, given_;
+  bool loadIsFinal_ = false;
+};
