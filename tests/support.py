@@ -25,6 +25,7 @@ if SANITIZED:
     ENVIRONMENT["UBSAN_OPTIONS"] = "print_stacktrace=1"
     # PETSc would pad its arrays and merge them, and so hide their ends from the sanitizer.
     ENVIRONMENT["PETSC_OPTIONS"] = "-malloc_debug 0 -malloc_coalesce 0 -no_signal_handler"
+COMPLAINT = re.compile(r"PETSC ERROR|^phasefield: (?!.*warning)", re.MULTILINE)
 debian_petsc = pytest.mark.skipif("PETSC_DIR" in os.environ, reason="needs Debian's PETSc")
 
 
@@ -42,6 +43,8 @@ def run(*command, ranks=1, check=True, cwd=None, env=None):
     result = subprocess.run(launcher(ranks) + words(command), cwd=cwd, env={**ENVIRONMENT, **(env or {})}, timeout=900,
                             stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
     assert not check or result.returncode == 0, result.stdout[-3000:] + result.stderr[-3000:]
+    # A destructor cannot pass on the debug PETSc's complaint, so the status alone does not tell.
+    assert not (check and SANITIZED and COMPLAINT.search(result.stderr)), result.stderr[:3000]
     return result
 
 

@@ -15,7 +15,7 @@ def planted_faults(tmp_path_factory):
 
 
 @pytest.mark.parametrize("fault, report", [("beyond", "heap-buffer-overflow"), ("freed", "heap-use-after-free"),
-                                           ("null", "Null Object")])
+                                           ("null", "Null Pointer")])
 def test_a_planted_fault_is_reported(planted_faults, fault, report):
     result = run(planted_faults, "-fault", fault, check=False)
     assert result.returncode != 0 and report in result.stderr
