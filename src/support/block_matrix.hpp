@@ -68,26 +68,27 @@ private:
   std::pair<PetscObjectId, PetscObjectState> identity_{-1, -1};
 };
 
-// Calls visit(row, column, value) for each stored entry, row by row. Ghost columns follow the owned ones.
+// Calls visit(column, value) for each stored entry of a scalar row. Ghost columns follow the owned ones.
 template <class Visit>
-void forEntries(const BlockMatrix &matrix, Visit &&visit) {
-  const auto visitRow = [&](const BlockRows &part, PetscInt offset, PetscInt node, PetscInt r, auto size) {
-    for (PetscInt k = part.starts[node]; k < part.starts[node + 1]; ++k)
+void forRow(const BlockMatrix &matrix, PetscInt row, Visit &&visit) {
+  const auto visitPart = [&](const BlockRows &part, PetscInt offset, auto size) {
+    for (PetscInt k = part.starts[row / size], end = part.starts[row / size + 1]; k < end; ++k)
       for (PetscInt c = 0; c < size; ++c)
-        visit(node * size + r, (offset + part.columns[k]) * size + c,
-              part.values[(static_cast<std::size_t>(k) * size + c) * size + r]);
-  };
-  const auto visitAll = [&](auto size) {
-    for (PetscInt node = 0; node < matrix.rows(); ++node)
-      for (PetscInt r = 0; r < size; ++r) {
-        visitRow(matrix.own(), 0, node, r, size);
-        if (matrix.hasRemote()) visitRow(matrix.remote(), matrix.rows(), node, r, size);
-      }
+        visit((offset + part.columns[k]) * size + c,
+              part.values[(static_cast<std::size_t>(k) * size + c) * size + row % size]);
   };
   if (matrix.blockSize() == 1)
-    visitAll(std::integral_constant<int, 1>());
+    visitPart(matrix.own(), 0, std::integral_constant<int, 1>());
   else
-    visitAll(matrix.blockSize());
+    visitPart(matrix.own(), 0, matrix.blockSize());
+  if (matrix.hasRemote()) visitPart(matrix.remote(), matrix.rows(), matrix.blockSize());
+}
+
+// The same with visit(row, column, value), for all rows.
+template <class Visit>
+void forEntries(const BlockMatrix &matrix, Visit &&visit) {
+  for (PetscInt row = 0; row < matrix.rows() * matrix.blockSize(); ++row)
+    forRow(matrix, row, [&](PetscInt column, double &value) { visit(row, column, value); });
 }
 
 constexpr int largestBlockSize = 4;

@@ -8,11 +8,13 @@ Habits Habits::random(int seed) {
   const auto below = [&](int count) { return static_cast<int>(count * noise(seed, draws++)); };
   Habits habits;
   habits.solver = static_cast<Solver>(below(3));
-  habits.conditions = static_cast<Conditions>(below(4));
+  habits.conditions = static_cast<Conditions>(below(5));
   habits.matrix = static_cast<Matrix>(below(6));
   for (bool *flag : {&habits.withDM, &habits.withBounds, &habits.startsAtValues, &habits.copiesIntoSolution,
                      &habits.hessianIgnoresItsPoint, &habits.updatesLoad})
     *flag = below(2);
+  // Products alone do not show a block of rows.
+  if (habits.matrix == Matrix::shell && habits.conditions == Conditions::integratedPenalty) habits.matrix = Matrix::aij;
   habits.energyUnit = std::pow(1e6, below(5) - 2);
   habits.lengthUnit = std::pow(1e3, below(5) - 2);
   habits.penalty = std::pow(10, 10 + below(35));
@@ -57,6 +59,12 @@ HabitualProgram::HabitualProgram(const Habits &given, int seed, const GridShape 
     }
   }
   TRY(MatSetOption(plain.A, MAT_SYMMETRIC, PETSC_FALSE));
+  // A mass matrix on the fixed unknowns, or its diagonal.
+  TRY(MatDuplicate(plain.A, MAT_COPY_VALUES, penalties_.put()));
+  TRY(MatScale(penalties_, habits.conditions == Conditions::integratedPenalty ? -1.0 / 6 : 0));
+  TRY(MatDiagonalSet(penalties_, isFixed_, INSERT_VALUES));
+  TRY(MatDiagonalScale(penalties_, isFixed_, isFixed_));
+  TRY(MatScale(penalties_, habits.conditions >= Conditions::penalty ? habits.penalty : 0));
   TRY(MatDuplicate(plain.A, MAT_COPY_VALUES, assembled_.put()));
   habits.solver == Habits::Solver::tao ? createTao() : createSnes();
   changeMatrix(habits.matrix);
@@ -140,10 +148,8 @@ double HabitualProgram::evaluate(Vec at, Vec gradient) {
   TRY(Quartic::objectiveAndGradient(nullptr, y, &value, gradient, &loaded));
   if (habits.conditions == Conditions::eliminated)
     TRY(Quartic::objectiveAndGradient(nullptr, plus(y, -1, miss), &ignored, gradient, &loaded));
-  if (habits.conditions == Conditions::penalty) {
-    value += habits.penalty * dot(miss, miss) / 2;
-    TRY(VecAXPY(gradient, habits.penalty, miss));
-  }
+  value += dot(miss, times(penalties_, miss)) / 2;
+  TRY(MatMultAdd(penalties_, miss, gradient, gradient));
   TRY(VecScale(gradient, habits.energyUnit / habits.lengthUnit));
   if (habits.conditions == Conditions::eliminated || habits.conditions == Conditions::rows) {
     const Reader fixed(isFixed_), point(at), wanted(values_);
@@ -161,8 +167,7 @@ void HabitualProgram::assemble(Vec at) {
   TRY(Quartic::hessian(nullptr, y, nullptr, nullptr, &plain));
   Owned<Mat> matrix;
   TRY(MatDuplicate(plain.H, MAT_COPY_VALUES, matrix.put()));
-  TRY(VecAXPBY(y, habits.conditions == Conditions::penalty ? habits.penalty : 0, 0, isFixed_));
-  TRY(MatDiagonalSet(matrix, y, ADD_VALUES));
+  TRY(MatAXPY(matrix, 1, penalties_, SAME_NONZERO_PATTERN));
   TRY(MatScale(matrix, habits.energyUnit / std::pow(habits.lengthUnit, 2)));
   const auto count = static_cast<PetscInt>(fixed_.size());
   if (habits.conditions == Conditions::rows) TRY(MatZeroRows(matrix, count, fixed_.data(), 1, nullptr, nullptr));

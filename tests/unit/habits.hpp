@@ -5,7 +5,7 @@
 
 struct Habits {
   enum class Solver { tao, snes, snesWithObjective };
-  enum class Conditions { bounds, eliminated, rows, penalty };
+  enum class Conditions { bounds, eliminated, rows, penalty, integratedPenalty };
   // `replaced` is a new matrix at each call. `inGradient` is reallocated by each gradient, and the call does nothing.
   enum class Matrix { aij, baij, nest, shell, replaced, inGradient };
 
@@ -50,6 +50,6 @@ private:
 
   std::vector<PetscInt> fixed_; // global numbers of this rank's Dirichlet unknowns
   Owned<Vec> isFixed_, values_, lastPoint_, lower_, upper_;
-  Owned<Mat> assembled_, given_;
+  Owned<Mat> assembled_, given_, penalties_;
   bool loadIsFinal_ = false;
 };

@@ -47,11 +47,12 @@ TEST(Habits, ConditionsTakeAboutAsManyIterationsInAnyForm) {
         habits.conditions = form;
         EXPECT_LE(expectSolved(habits, {{65, 65}}), asBounds + 2);
       }
-      habits.conditions = Conditions::penalty;
-      for (const double penalty : {1e7, 1e31, 1e100}) {
-        habits.penalty = penalty;
-        EXPECT_LE(expectSolved(habits, {{65, 65}}), asBounds + 2) << penalty;
-      }
+      for (const Conditions form : {Conditions::penalty, Conditions::integratedPenalty})
+        for (const double penalty : {1e7, 1e31, 1e100}) {
+          habits.conditions = form;
+          habits.penalty = penalty;
+          EXPECT_LE(expectSolved(habits, {{65, 65}}), asBounds + 2) << penalty;
+        }
     }
 }
 

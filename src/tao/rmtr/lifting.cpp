@@ -16,14 +16,15 @@ double Lifting::weighedResidual(const DominantRows &dominant, Vec x, Vec gradien
 
 // The largest move that the dominant rows ask for, or 0 if ordinary steps can make it.
 double Lifting::dueMove(const DominantRows &dominant) const {
-  double move = 0;
+  std::vector<DominantRows::Room> rooms;
   {
-    const Reader x(descent_.x()), g(descent_.gradient()), low(descent_.lower()), up(descent_.upper());
-    for (std::size_t k = 0; k < dominant.rows().size(); ++k) {
-      const PetscInt i = dominant.rows()[k];
-      move = std::max(move, std::abs(clamped(-g[i] / dominant.diagonal()[k], low[i] - x[i], up[i] - x[i])));
-    }
+    const Reader x(descent_.x()), low(descent_.lower()), up(descent_.upper());
+    for (const PetscInt i : dominant.rows()) rooms.push_back({low[i] - x[i], up[i] - x[i]});
   }
+  std::vector<double> moves;
+  dominant.solve(descent_.gradient(), rooms, moves);
+  double move = 0;
+  for (const double entry : moves) move = std::max(move, std::abs(entry));
   move = maxOver(commOf(descent_.x()), move);
   const bool converging = dominant.standApart() || move <= linearShare * lastMove_;
   return converging && move > 4 * PETSC_MACHINE_EPSILON * norm(descent_.x(), NORM_INFINITY) ? move : 0;

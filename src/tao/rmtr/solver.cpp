@@ -236,8 +236,9 @@ void Solver::takeStep(const StepMonitor &monitor) {
   const bool lastChance = tao_->niter + 1 == tao_->max_it;
   std::optional<PetscInt> lifted;
   if (parts.cycle->needsHessian()) {
-    lifted = parts.lifting.step(*parts.cycle, parts.descent.hessian(), lastChance);
-    // Or a penalty's first residual would let any relative test pass.
+    const Hessian &hessian = parts.descent.hessian();
+    if (tao_->niter == 0 && hessian.entries && !hessian.dominant) parts.stopping.discountStiffRows(hessian.entries);
+    lifted = parts.lifting.step(*parts.cycle, hessian, lastChance);
     if (tao_->niter == 0) tao_->gnorm0 = std::min(tao_->gnorm0, parts.lifting.naturalResidual());
   }
   const Cycle::Result result =

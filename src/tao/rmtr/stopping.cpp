@@ -19,6 +19,20 @@ double Stopping::tolerance() const {
   return std::max({tao_->gatol, tao_->grtol * std::abs(descent_.value()), tao_->gttol * tao_->gnorm0});
 }
 
+void Stopping::discountStiffRows(Mat entries) {
+  constexpr double stiff = 1e4;
+  const double usual = usualDiagonal({entries, BlockMatrix::storedBlockSize(entries)});
+  if (usual == 0) return;
+  const Owned<Vec> weighed = duplicate(descent_.x());
+  TRY(MatGetDiagonal(entries, weighed));
+  {
+    const Reader g(descent_.gradient());
+    const Writer out(weighed);
+    for (PetscInt i = 0; i < g.size(); ++i) out[i] = g[i] * (out[i] > stiff * usual ? usual / out[i] : 1);
+  }
+  tao_->gnorm0 = std::min(tao_->gnorm0, freeNorm(descent_.x(), weighed, descent_.lower(), descent_.upper()));
+}
+
 bool Stopping::isSettled(double relativeDistance) {
   return newtonStep <= relativeDistance * norm(descent_.x()) || descent_.residualIsWithin(roundOff);
 }

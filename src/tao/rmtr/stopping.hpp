@@ -15,6 +15,9 @@ public:
   Stopping(Tao tao, Descent &descent) : tao_(tao), descent_(descent) {}
 
   void restart();
+  // At the start. A penalty's first residual would let any relative test pass, so this lowers the Tao's reference to
+  // the residual that rows of the usual size would give.
+  void discountStiffRows(Mat entries);
   // Corrects the reason that the Tao's test has given.
   void review(bool endsAtStall);
   // Whether the iterate is known to be within this relative distance of a solution, or as near as round-off allows.

@@ -43,11 +43,11 @@ struct Parent {
 using Parents = std::vector<std::vector<Parent>>; // for each of this rank's fine points
 
 Grid gridOf(DM dm, PetscInt &components) {
-  PetscInt dimension = 0, sizes[3], ranks[3];
+  PetscInt dimension = 0, ranks[3];
   DMBoundaryType boundaries[3];
   const PetscInt *widths[3] = {};
-  TRY(DMDAGetInfo(dm, &dimension, &sizes[0], &sizes[1], &sizes[2], &ranks[0], &ranks[1], &ranks[2], &components,
-                  nullptr, &boundaries[0], &boundaries[1], &boundaries[2], nullptr));
+  TRY(DMDAGetInfo(dm, &dimension, nullptr, nullptr, nullptr, &ranks[0], &ranks[1], &ranks[2], &components, nullptr,
+                  &boundaries[0], &boundaries[1], &boundaries[2], nullptr));
   TRY(DMDAGetOwnershipRanges(dm, &widths[0], &widths[1], &widths[2]));
   Grid grid;
   PetscInt rank = rankOf(commOf(dm));
@@ -57,11 +57,12 @@ Grid gridOf(DM dm, PetscInt &components) {
       axis = {{0}, {0, 1}, 0, 0};
       continue;
     }
-    axis.positions.resize(sizes[d]);
-    std::iota(axis.positions.begin(), axis.positions.end(), 0);
     axis.starts.assign(ranks[d] + 1, 0);
     std::partial_sum(widths[d], widths[d] + ranks[d], axis.starts.begin() + 1);
-    axis.period = boundaries[d] == DM_BOUNDARY_PERIODIC ? sizes[d] : 0;
+    // DMDAGetInfo() would give a subdomain the size of the grid that it was cut from.
+    axis.positions.resize(axis.starts.back());
+    std::iota(axis.positions.begin(), axis.positions.end(), 0);
+    axis.period = boundaries[d] == DM_BOUNDARY_PERIODIC ? axis.size() : 0;
     axis.slab = rank % ranks[d];
     rank /= ranks[d];
   }

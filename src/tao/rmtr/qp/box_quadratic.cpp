@@ -60,40 +60,47 @@ Vec BoxQuadratic::wholeProduct() {
 
 void BoxQuadratic::holdDominantRows() {
   const DominantRows &dominant = *hessian_.dominant;
-  held_.clear();
-  double gain = 0, moves = 0;
+  const std::vector<PetscInt> &rows = dominant.rows();
+  heldRooms_.clear();
+  heldGradient_.clear();
+  std::vector<double> moves;
   {
     const Writer s(step_), low(lower_), up(upper_);
+    for (const PetscInt i : rows) heldRooms_.push_back({low[i], up[i]});
+    reduction_ = dominant.solve(gradient_, heldRooms_, moves);
     const Reader g(gradient_);
-    for (std::size_t k = 0; k < dominant.rows().size(); ++k) {
-      const PetscInt i = dominant.rows()[k];
-      held_.push_back({low[i], up[i], g[i]});
-      s[i] = low[i] = up[i] = clamped(-g[i] / dominant.diagonal()[k], low[i], up[i]);
-      gain -= s[i] * (g[i] + dominant.diagonal()[k] * s[i] / 2);
-      moves += s[i] != 0 ? 1 : 0;
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+      heldGradient_.push_back(g[rows[k]]);
+      s[rows[k]] = low[rows[k]] = up[rows[k]] = moves[k];
     }
   }
-  const auto [allGain, allMoves] = sumsOver(comm_, gain, moves);
-  reduction_ = allGain;
-  if (allMoves > 0 && dominant.columnsCouple()) TRY(VecAXPY(gradient_, 1, wholeProduct()));
+  if (reduction_ != 0 && dominant.columnsCouple()) TRY(VecAXPY(gradient_, 1, wholeProduct()));
   const Writer g(gradient_);
-  for (const PetscInt i : dominant.rows()) g[i] = 0;
+  for (const PetscInt i : rows) g[i] = 0;
 }
 
 void BoxQuadratic::finish() {
   if (!hessian_.dominant || !hessian_.dominant->rowsCouple()) return;
-  const DominantRows &dominant = *hessian_.dominant;
-  const Reader product(wholeProduct());
+  const std::vector<PetscInt> &rows = hessian_.dominant->rows();
+  Vec rest = wholeProduct();
   const Writer s(step_), g(gradient_);
-  double gain = 0;
-  for (std::size_t k = 0; k < held_.size(); ++k) {
-    const PetscInt i = dominant.rows()[k];
-    const double rest = held_[k].gradient + product[i], diagonal = dominant.diagonal()[k];
-    const double from = std::exchange(s[i], clamped(s[i] - rest / diagonal, held_[k].lower, held_[k].upper));
-    gain -= (s[i] - from) * (rest + diagonal * (s[i] - from) / 2);
-    g[i] = 0;
+  std::vector<DominantRows::Room> rooms;
+  {
+    const Writer entries(rest);
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+      entries[rows[k]] += heldGradient_[k];
+      rooms.push_back({heldRooms_[k].below - s[rows[k]], heldRooms_[k].above - s[rows[k]]});
+    }
   }
-  reduction_ += sumOver(comm_, gain);
+  std::vector<double> moves;
+  reduction_ += hessian_.dominant->solve(rest, rooms, moves);
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    const bool inside = rooms[k].below < moves[k] && moves[k] < rooms[k].above;
+    s[rows[k]] = inside                       ? s[rows[k]] + moves[k]
+                 : moves[k] <= rooms[k].below ? heldRooms_[k].below
+                                              : heldRooms_[k].above;
+    g[rows[k]] = 0;
+  }
 }
 
 double BoxQuadratic::freeGradientNorm() const { return std::sqrt(sumOver(comm_, freeSquares<false>(*this, nullptr))); }

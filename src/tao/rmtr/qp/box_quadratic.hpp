@@ -64,14 +64,13 @@ public:
   double lengthAcross(Vec direction) const;
 
 private:
-  struct HeldRow {
-    double lower, upper, gradient; // as they were at the start
-  };
   void holdDominantRows();
   Vec wholeProduct();
 
   MPI_Comm comm_;
-  std::vector<HeldRow> held_;
+  // Of the dominant rows, at s = 0.
+  std::vector<DominantRows::Room> heldRooms_;
+  std::vector<double> heldGradient_;
   Hessian hessian_;
   Owned<Vec> lower_, upper_, step_, gradient_, move_, moveProduct_;
   double reduction_ = 0;
