@@ -31,7 +31,7 @@ add_library(support STATIC ${support_sources})
 target_include_directories(support PUBLIC src include)
 target_link_libraries(support PUBLIC taormtr::petsc)
 
-file(GLOB_RECURSE solver_sources CONFIGURE_DEPENDS src/tao/*.cpp src/snes/*.cpp)
+file(GLOB_RECURSE solver_sources CONFIGURE_DEPENDS src/tao/*.cpp src/snes/*.cpp src/package.cpp)
 add_library(solver_objects OBJECT ${solver_sources})
 target_link_libraries(solver_objects PUBLIC support)
 

@@ -2,7 +2,7 @@
 #include "phasefield/assembly/tuned_assembler.hpp"
 #include "phasefield/mesh/plex.hpp"
 #include "support/simd.hpp"
-#include "tao/rmtr/qp/gauss_seidel.hpp"
+#include "tao/rmtr/multigrid/gauss_seidel.hpp"
 #include "timing.hpp"
 
 #include <taormtr.h>

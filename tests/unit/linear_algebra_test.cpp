@@ -1,6 +1,6 @@
 #include "quartic.hpp"
 #include "support/scalar_copy.hpp"
-#include "tao/rmtr/qp/coarse_linear_solver.hpp"
+#include "tao/rmtr/multigrid/coarse_linear_solver.hpp"
 
 TEST(CoarseLinearSolver, JudgesEachMatrixOfASequenceByItself) {
   for (const char *options : {"", "-pc_factor_mat_solver_type mumps"}) {

@@ -1,7 +1,7 @@
 // The single-precision parts of the accelerated cycle, against PETSc's products.
 #include "quartic.hpp"
+#include "tao/rmtr/multigrid/node_vector.hpp"
 #include "tao/rmtr/qp/multigrid_solver.hpp"
-#include "tao/rmtr/qp/node_vector.hpp"
 
 namespace {
 

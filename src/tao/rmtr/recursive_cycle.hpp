@@ -3,7 +3,7 @@
 
 #include "tao/rmtr/cycle.hpp"
 #include "tao/rmtr/models/model.hpp"
-#include "tao/rmtr/qp/coarse_linear_solver.hpp"
+#include "tao/rmtr/multigrid/coarse_linear_solver.hpp"
 #include "tao/rmtr/settings.hpp"
 
 namespace taormtr {

@@ -1,7 +1,7 @@
 // An accurate solver: Newton steps on the unknowns that no bound holds, each followed by a projected search.
 #pragma once
 
-#include "tao/rmtr/qp/coarse_linear_solver.hpp"
+#include "tao/rmtr/multigrid/coarse_linear_solver.hpp"
 #include "tao/rmtr/qp/projected_cg.hpp"
 
 namespace taormtr {

@@ -2,6 +2,7 @@
 
 #include "support/compat.hpp"
 #include "support/probes.hpp"
+#include "support/simd.hpp"
 
 #include <algorithm>
 #include <cmath>

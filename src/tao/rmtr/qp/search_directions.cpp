@@ -1,6 +1,6 @@
 #include "tao/rmtr/qp/search_directions.hpp"
 
-#include "tao/rmtr/qp/node_vector.hpp"
+#include "tao/rmtr/multigrid/node_vector.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,8 @@
 // A working copy of the subproblem in single precision, in the padded layout and the scaling of the multigrid's top.
 #pragma once
 
+#include "tao/rmtr/multigrid/truncated_multigrid.hpp"
 #include "tao/rmtr/qp/box_quadratic.hpp"
-#include "tao/rmtr/qp/truncated_multigrid.hpp"
 
 namespace taormtr {
 

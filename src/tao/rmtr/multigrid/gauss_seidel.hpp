@@ -2,7 +2,7 @@
 #pragma once
 
 #include "tao/rmtr/hierarchy/galerkin_product.hpp"
-#include "tao/rmtr/qp/sweep_storage.hpp"
+#include "tao/rmtr/multigrid/sweep_storage.hpp"
 
 namespace taormtr {
 

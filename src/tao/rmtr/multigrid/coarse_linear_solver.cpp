@@ -1,4 +1,4 @@
-#include "tao/rmtr/qp/coarse_linear_solver.hpp"
+#include "tao/rmtr/multigrid/coarse_linear_solver.hpp"
 
 #include "support/compat.hpp"
 #include "tao/rmtr/events.hpp"

@@ -3,8 +3,8 @@
 
 #include "tao/rmtr/hierarchy/hierarchy.hpp"
 
-#include "tao/rmtr/qp/coarse_linear_solver.hpp"
-#include "tao/rmtr/qp/gauss_seidel.hpp"
+#include "tao/rmtr/multigrid/coarse_linear_solver.hpp"
+#include "tao/rmtr/multigrid/gauss_seidel.hpp"
 
 namespace taormtr {
 

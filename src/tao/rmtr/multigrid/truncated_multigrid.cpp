@@ -1,7 +1,7 @@
-#include "tao/rmtr/qp/truncated_multigrid.hpp"
+#include "tao/rmtr/multigrid/truncated_multigrid.hpp"
 
 #include "tao/rmtr/events.hpp"
-#include "tao/rmtr/qp/node_vector.hpp"
+#include "tao/rmtr/multigrid/node_vector.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "tao/rmtr/qp/banded_sweeps.hpp"
+#include "tao/rmtr/multigrid/banded_sweeps.hpp"
 
 #include "support/simd.hpp"
 

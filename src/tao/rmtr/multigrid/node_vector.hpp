@@ -4,7 +4,7 @@
 #pragma once
 
 #include "support/simd.hpp"
-#include "tao/rmtr/qp/gauss_seidel.hpp"
+#include "tao/rmtr/multigrid/gauss_seidel.hpp"
 
 #include <cstring>
 

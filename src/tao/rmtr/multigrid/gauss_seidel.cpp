@@ -1,8 +1,8 @@
-#include "tao/rmtr/qp/gauss_seidel.hpp"
+#include "tao/rmtr/multigrid/gauss_seidel.hpp"
 
 #include "tao/rmtr/events.hpp"
-#include "tao/rmtr/qp/banded_sweeps.hpp"
-#include "tao/rmtr/qp/node_vector.hpp"
+#include "tao/rmtr/multigrid/banded_sweeps.hpp"
+#include "tao/rmtr/multigrid/node_vector.hpp"
 
 #include <algorithm>
 #include <cmath>

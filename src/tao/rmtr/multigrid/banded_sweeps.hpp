@@ -2,7 +2,7 @@
 // of neighbouring rows is vectorised.
 #pragma once
 
-#include "tao/rmtr/qp/sweep_storage.hpp"
+#include "tao/rmtr/multigrid/sweep_storage.hpp"
 
 namespace taormtr::banded {
 
