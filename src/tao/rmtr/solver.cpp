@@ -237,7 +237,7 @@ void Solver::takeStep(const StepMonitor &monitor) {
   std::optional<PetscInt> lifted;
   if (parts.cycle->needsHessian()) {
     const Hessian &hessian = parts.descent.hessian();
-    if (tao_->niter == 0 && hessian.entries && !hessian.dominant) parts.stopping.discountStiffRows(hessian.entries);
+    if (tao_->niter == 0 && hessian.entries) parts.stopping.discountStiffRows(hessian.entries);
     lifted = parts.lifting.step(*parts.cycle, hessian, lastChance);
     if (tao_->niter == 0) tao_->gnorm0 = std::min(tao_->gnorm0, parts.lifting.naturalResidual());
   }

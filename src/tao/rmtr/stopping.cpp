@@ -20,17 +20,24 @@ double Stopping::tolerance() const {
 }
 
 void Stopping::discountStiffRows(Mat entries) {
-  constexpr double stiff = 1e4;
+  // More rows than these are a field in its own units. A loose tolerance asks for no accuracy anyway.
+  constexpr double stiff = 30, boundaryShare = 0.3, loose = 1e-3;
   const double usual = usualDiagonal({entries, BlockMatrix::storedBlockSize(entries)});
-  if (usual == 0) return;
+  if (usual == 0 || tao_->gttol > loose) return;
   const Owned<Vec> weighed = duplicate(descent_.x());
   TRY(MatGetDiagonal(entries, weighed));
+  double count = 0;
   {
     const Reader g(descent_.gradient());
     const Writer out(weighed);
-    for (PetscInt i = 0; i < g.size(); ++i) out[i] = g[i] * (out[i] > stiff * usual ? usual / out[i] : 1);
+    for (PetscInt i = 0; i < g.size(); ++i) {
+      count += out[i] > stiff * usual ? 1 : 0;
+      out[i] = g[i] * (out[i] > stiff * usual ? usual / out[i] : 1);
+    }
   }
-  tao_->gnorm0 = std::min(tao_->gnorm0, freeNorm(descent_.x(), weighed, descent_.lower(), descent_.upper()));
+  count = sumOver(commOf(tao_), count);
+  if (count > 0 && count < boundaryShare * static_cast<double>(globalSize(weighed)))
+    tao_->gnorm0 = std::min(tao_->gnorm0, freeNorm(descent_.x(), weighed, descent_.lower(), descent_.upper()));
 }
 
 bool Stopping::isSettled(double relativeDistance) {
