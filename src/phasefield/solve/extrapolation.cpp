@@ -5,16 +5,20 @@
 
 namespace phasefield {
 
+static double largestGrowth(Vec from, Vec to, int blockSize) {
+  const Reader before(from), now(to);
+  double growth = 0;
+  for (PetscInt i = blockSize - 1; i < now.size(); i += blockSize) growth = std::max(growth, now[i] - before[i]);
+  return maxOver(commOf(to), growth);
+}
+
 void Extrapolation::remember(double load, Vec x) {
   constexpr std::size_t mostStates = 3;
   constexpr double jump = 0.1;
   if (!states_.empty()) {
-    const Reader now(x), before(states_.back().x);
-    double change = 0;
-    for (PetscInt i = blockSize_ - 1; i < now.size(); i += blockSize_) change = std::max(change, now[i] - before[i]);
     const double last = states_.back().load;
     const bool onwards = load * last > 0 && std::abs(load) > std::abs(last);
-    if (maxOver(commOf(x), change) > jump || !onwards) states_.clear();
+    if (largestGrowth(states_.back().x, x, blockSize_) > jump || !onwards) states_.clear();
   }
   Owned<Vec> copy = states_.size() < mostStates ? duplicate(x) : states_.front().x;
   if (states_.size() == mostStates) states_.pop_front();
