@@ -112,6 +112,8 @@ public:
         readEntities();
       else if (section == "$Nodes")
         major_ == 2 ? readNodes2() : readNodes4();
+      else if (section == "$ParametricNodes")
+        readParametricNodes2();
       else if (section == "$Elements")
         major_ == 2 ? readElements2() : readElements4();
       else if (section == "$PartitionedEntities")
@@ -119,6 +121,7 @@ public:
       else
         known = false;
       in_.endSection(!known);
+      mesh_.periodic = mesh_.periodic || section == "$Periodic";
     }
     return finish();
   }
@@ -175,6 +178,16 @@ private:
 
   void readNodes2() {
     for (int count = readCount2(); count > 0; --count) readNode(in_.integer());
+  }
+
+  // Each node is followed by its entity and, on a curve or a surface, by its parameters there.
+  void readParametricNodes2() {
+    for (int count = readCount2(); count > 0; --count) {
+      readNode(in_.integer());
+      const int dimension = in_.integer();
+      in_.integer();
+      for (int k = 0; dimension < 3 && k < dimension; ++k) in_.value<double>();
+    }
   }
 
   std::uint64_t readBlockCount4() {

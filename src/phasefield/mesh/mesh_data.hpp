@@ -27,6 +27,7 @@ struct MeshData {
   std::vector<std::array<double, 3>> nodes;
   std::vector<Element> cells;
   std::vector<Group> groups;
+  bool periodic = false; // the file pairs some nodes, which has no effect
 };
 
 // A box with a slit of zero width from the middle of its left side.

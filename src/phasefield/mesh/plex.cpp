@@ -117,6 +117,9 @@ Owned<DM> createCoarsest(MPI_Comm comm, const MeshSettings &settings, const std:
     tidy(mesh);
     requireRoom(comm, ranksHere, mesh, settings.refinements);
     for (std::size_t k = 0; k < groups.size(); ++k) groups[k] = findGroups(mesh, wantedGroups[k]);
+    if (mesh.periodic)
+      warn(PETSC_COMM_SELF, "the mesh " + settings.file +
+                                " has a $Periodic section, which is ignored: its paired boundaries move independently");
   });
   Owned<DM> dm = createPlex(comm, mesh);
   PetscInt firstVertex = 0;
