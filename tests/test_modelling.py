@@ -167,6 +167,19 @@ def test_the_shapes_of_initial_cracks(phasefield):
     assert 0 < disc < slab
 
 
+@pytest.mark.parametrize("small, large", [
+    ("segment 0.27,0.28,0.3,0.31", "segment 0.26,0.3,0.49,0.3"),
+    ("segment -1,0.3,0.02,0.3", "segment -1,0.3,0.2,0.3"),
+    ("disc 0.27,0.3,0.45,1,2,3,0.01", "disc 0.375,0.3,0.375,0,1,0,0.1"),
+    ("rectangle 0,0.3,0.3,1,0.3,0.3,0,0.3,0.31", "rectangle 0,0.3,0.26,1,0.3,0.26,0,0.3,0.49")],
+    ids=["in a cell", "entering a cell", "in a hexahedron", "thin strip"])
+def test_a_crack_that_misses_the_centres_of_its_cells_breaks_them(phasefield, small, large):
+    solid = "" if "segment" in small else "-pf_specimen_size 1,1,1 -pf_specimen_cells 4,4,4 -pf_bc_bottom_uz 0"
+    histories = [phasefield(case("tension-2d", 0), solid, "-pf_specimen_notch 0 -pf_steps 1 -pf_crack a",
+                            "-pf_crack_a_" + shape, ranks=2) for shape in (small, large)]
+    assert_same_history(*histories, 1e-9)
+
+
 SMALL = {"tension": "1 -pf_steps 8 -pf_load_increment 2e-3", "shear": "1 -pf_steps 8 -pf_load_increment 4e-3",
          "tearing": "1 -pf_steps 8 -pf_load_increment 4e-3", "mixed-mode": "1 -pf_steps 5 -pf_load_increment 0.01",
          "conchoidal": "1 -pf_steps 6 -pf_load_increment 2e-3", "pressurized": "3 -pf_steps 4 -pf_load_increment 0.2",

@@ -29,22 +29,74 @@ std::vector<CrackSettings> randomCracks(const Discretisation &space, const Rando
   return cracks;
 }
 
+// The crack's outline with `margin` taken off all round, down to a line or a point, and no longer than `reach`.
+std::vector<Point> outline(const CrackSettings &crack, double margin, double reach) {
+  std::array<Point, 2> axes = crack.axes;
+  for (Point &axis : axes) axis = (std::clamp(length(axis) - margin, 0.0, reach) / length(axis)) * axis;
+  const int corners = crack.round ? 64 : 4;
+  const double radius = crack.round ? 1 : std::sqrt(2.0);
+  std::vector<Point> points;
+  for (int k = 0; k < corners; ++k) {
+    const double angle = 2 * PETSC_PI * (k + 0.5) / corners;
+    points.push_back(crack.centre + radius * std::cos(angle) * axes[0] + radius * std::sin(angle) * axes[1]);
+  }
+  return points;
+}
+
+// Clips the polygon by each face of the cell.
+bool meets(const Discretisation &space, std::size_t cell, std::vector<Point> polygon, double slack) {
+  PetscInt faces = 0;
+  const PetscInt *cone = nullptr;
+  TRY(DMPlexGetConeSize(space.dm(), static_cast<PetscInt>(cell), &faces));
+  TRY(DMPlexGetCone(space.dm(), static_cast<PetscInt>(cell), &cone));
+  const Point centre = space.centre(cell);
+  for (PetscInt k = 0; k < faces && !polygon.empty(); ++k) {
+    std::vector<Point> at;
+    for (const PetscInt node : space.nodesOf(cone[k])) at.push_back(space.position(node) - centre);
+    Point normal = at.size() == 2 ? cross(at[1] - at[0], {0, 0, 1}) : cross(at[2] - at[0], at.back() - at[1]);
+    normal = std::copysign(1 / length(normal), inner(normal, at[0])) * normal;
+    double level = 0; // of the outermost corner, since a face may be warped
+    for (const Point &corner : at) level = std::max(level, inner(corner, normal) + slack);
+    std::vector<Point> kept;
+    for (std::size_t a = 0; a < polygon.size(); ++a) {
+      const Point &from = polygon[a], &to = polygon[(a + 1) % polygon.size()];
+      const double start = inner(from - centre, normal) - level, end = inner(to - centre, normal) - level;
+      if (start <= 0) kept.push_back(from);
+      if ((start <= 0) != (end <= 0)) kept.push_back(from + (start / (start - end)) * (to - from));
+    }
+    polygon = std::move(kept);
+  }
+  return !polygon.empty();
+}
+
+// A cell that the crack merely enters stays whole, or every crack would be a cell too long at each end.
+enum class Contact { beyondItsRim, any };
+
 // Returns whether it broke any cell.
-bool markCrack(const Discretisation &space, const CrackSettings &crack, std::vector<double> &marks) {
+bool markCrack(const Discretisation &space, const CrackSettings &crack, Contact contact, std::vector<double> &marks) {
   const Point area = cross(crack.axes[0], crack.axes[1]), normal = (1 / length(area)) * area;
   const Point duals[] = {(1 / length(area)) * cross(crack.axes[1], normal),
                          (1 / length(area)) * cross(normal, crack.axes[0])};
   const double slack = 1e-9 * space.extent(), rim = 1 + 1e-9;
   bool any = false;
   for (std::size_t cell = 0; cell < space.cells(); ++cell) {
-    const Point offset = space.centre(cell) - crack.centre;
-    const double a = inner(offset, duals[0]), b = inner(offset, duals[1]);
-    if (crack.round ? a * a + b * b > rim : std::max(std::abs(a), std::abs(b)) > rim) continue;
     const std::int32_t *nodes = &space.cellNodes()[cell * space.nodesPerCell()], *end = nodes + space.nodesPerCell();
     const auto height = [&](std::int32_t node) { return inner(space.position(node) - crack.centre, normal); };
     if (std::all_of(nodes, end, [&](std::int32_t node) { return height(node) > slack; }) ||
         std::all_of(nodes, end, [&](std::int32_t node) { return height(node) < -slack; }))
       continue;
+    const Point centre = space.centre(cell), offset = centre - crack.centre;
+    const double a = inner(offset, duals[0]), b = inner(offset, duals[1]);
+    if (crack.round ? a * a + b * b > rim : std::max(std::abs(a), std::abs(b)) > rim) {
+      // A crack narrower than a cell can miss every centre.
+      double radius = 0;
+      for (const std::int32_t *node = nodes; node != end; ++node)
+        radius = std::max(radius, length(space.position(*node) - centre));
+      const bool narrow = std::min(length(crack.axes[0]), length(crack.axes[1])) < radius;
+      if (!narrow && contact != Contact::any) continue;
+      const double margin = contact == Contact::any ? 0 : radius, reach = 1e3 * (length(offset) + radius);
+      if (!meets(space, cell, outline(crack, margin, reach), slack)) continue;
+    }
     std::for_each(nodes, end, [&](std::int32_t node) { marks[node] = 1; });
     any = true;
   }
@@ -70,9 +122,11 @@ void breakInitialCracks(const Discretisation &space, const Settings &settings, V
   cracks.insert(cracks.end(), settings.cracks.begin(), settings.cracks.end());
   if (cracks.empty()) return;
   std::vector<double> marks(space.localNodes(), 0.0);
-  for (const CrackSettings &crack : cracks)
-    REQUIRE(anyOver(space.comm(), markCrack(space, crack, marks)), space.comm(), PETSC_ERR_USER_INPUT,
-            "The crack '%s' breaks no cell: it lies outside the mesh, or is smaller than a cell", crack.name.c_str());
+  for (const CrackSettings &crack : cracks) {
+    const auto breaks = [&](Contact contact) { return anyOver(space.comm(), markCrack(space, crack, contact, marks)); };
+    REQUIRE(breaks(Contact::beyondItsRim) || breaks(Contact::any), space.comm(), PETSC_ERR_USER_INPUT,
+            "The crack '%s' breaks no cell: it lies outside the mesh", crack.name.c_str());
+  }
   space.sumOntoOwners(marks, 1);
   const Writer values(x);
   for (PetscInt node = 0; node < space.nodes().owned(); ++node)

@@ -9,7 +9,7 @@ namespace phasefield {
 CrackSettings segmentCrack(const Point &from, const Point &to);
 CrackSettings discCrack(const Point &centre, const Point &normal, double radius);
 
-// Collective. Sets the damage to one on every cell that a crack cuts or touches, because only a wholly broken cell
+// Collective. Sets the damage to one on the cells that a crack cuts or touches, because only a wholly broken cell
 // can open.
 void breakInitialCracks(const Discretisation &space, const Settings &settings, Vec x);
 
