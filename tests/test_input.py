@@ -45,7 +45,8 @@ def test_one_grid_gives_one_answer_however_it_is_written(phasefield, tmp_path):
         assert_same_history(phasefield(SHORT, "-dm_plex_filename", tmp_path / "SQUARE.MSH"), expected, 1e-7)
 
 
-@pytest.mark.parametrize("options", ["-format msh22", "-format msh22 -bin", "-format msh41", "-format msh41 -bin"])
+@pytest.mark.parametrize("options", [f"-format {version} {binary} {parametric}" for version in ("msh22", "msh41")
+                                     for binary in ("", "-bin") for parametric in ("", "-save_parametric")])
 def test_every_group_arrives_whole(phasefield, tmp_path, options):
     """Equal forces on the nodes of a group move it, on average, as its centre moves."""
     mesh = mesh_with_gmsh(tmp_path / "block.msh", BLOCK, options)
@@ -113,10 +114,44 @@ def test_ambiguous_load_tables(phasefield, tmp_path, text, cause):
     ("-dm_plex_filename absent.msh", "absent.msh"), ("-tao_rmtr_model third_order", "first_order"),
     ("-pf_material a -pf_material_a_box 5,6,5,6", "selects nothing"), ("-pf_crack a", "exactly one"),
     ("-pf_crack a -pf_crack_a_segment 5,5,6,6", "breaks no cell"),
+    ("-pf_bc_top_uyy 1", "the condition 'top' has no option that ends in _uyy"),
+    ("-pf_bc_top 1", "needs an ending"), ("-pf_bc_lid_uy 1", "must be listed in -pf_bc"),
+    ("-pf_bc_top_left_uy 1", "-pf_bc does not list 'top_left'"),
+    ("-pf_material a -pf_material_a_e 1", "the material 'a' has no option that ends in _e"),
+    ("-pf_crack a -pf_crack_a_line 0,0,1,1", "the crack 'a' has no option that ends in _line"),
     ("-pf_bc bottom,top,p -pf_bc_p_box 1,1,0.5,0.5 -pf_bc_p_tx 1", "selects no edge")])
 def test_bad_options_get_one_line_before_any_output(phasefield, options, cause):
     assert cause in phasefield.refusal(SHORT, options, ranks=2)
     assert not phasefield.folder.exists()
+
+
+def test_hundreds_of_conditions_materials_and_cracks(phasefield, tmp_path):
+    """A bar of 600 cells in series, each with its own modulus, and a support under each node."""
+    count = 600
+    lines = [f"-pf_bc left,right,{','.join(f's_{k}' for k in range(count))} -pf_bc_left_ux 0 -pf_bc_right_ux 1",
+             f"-pf_material {','.join(f'm{k}' for k in range(count))} -pf_material_m0_young 7"]
+    lines += [f"-pf_bc_s_{k}_box {k},{k},0,0 -pf_bc_s_{k}_uy 0 -pf_material_m{k}_box {k},{k + 1},0,1"
+              f" -PF_MATERIAL_M{k}_YOUNG {k + 1}" for k in range(count)]
+    (tmp_path / "many.opts").write_text("\n".join(lines))
+    bar = (f"-pf_specimen_size {count},1 -pf_specimen_cells {count},1 -pf_specimen_notch 0 -pf_young 1 -pf_poisson 0"
+           " -pf_gc 1e12 -pf_steps 1 -pf_load_increment 1 -options_file", tmp_path / "many.opts")
+    compliance = sum(1 / (k + 1) for k in range(count))
+    assert phasefield(*bar, ranks=2)["reaction_right_x"][0] == pytest.approx(1 / compliance, rel=1e-5)
+    cracks = [f"-pf_crack_c{k}_segment {k}.5,0,{k}.5,1" for k in range(count)]
+    broken = phasefield(*bar, "-pf_gc 1 -pf_crack", ",".join(f"c{k}" for k in range(count)), *cracks)
+    assert broken["fracture_energy"][0] == pytest.approx(count / (2 * 2))
+
+
+def test_too_many_other_options_get_one_line(phasefield):
+    assert "limit is 400" in phasefield.refusal(SHORT, [f"-other{k}" for k in range(600)], ranks=2)
+
+
+@pytest.mark.parametrize("options", ["-format msh22", "-format msh41 -bin"])
+def test_a_periodic_mesh_gets_a_warning(phasefield, tmp_path, options):
+    mesh = mesh_with_gmsh(tmp_path / "m.msh", """SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1};
+        Periodic Curve{2} = {4} Translate{1, 0, 0}; Physical Surface(1) = {1};
+        Physical Curve("bottom") = {1}; Physical Curve("top") = {3};""", options)
+    assert phasefield.start(SHORT, "-dm_plex_filename", mesh, ranks=2).stderr.count("$Periodic section") == 1
 
 
 def test_a_mesh_too_coarse_for_the_length_scale_gets_a_warning(phasefield):

@@ -42,7 +42,7 @@ PetscErrorCode reportError(MPI_Comm comm, int line, const char *function, const 
 void run(const CommandLine &commandLine) {
   TRY(TaoRMTRInitializePackage());
   registerStaggered();
-  const Settings settings = Settings::fromOptions(PETSC_COMM_WORLD, commandLine.optionNames());
+  const Settings settings = Settings::fromOptions(PETSC_COMM_WORLD, commandLine);
   if (!helpRequested()) return simulate(PETSC_COMM_WORLD, settings, commandLine.asFile());
   Owned<Tao> tao;
   TRY(TaoCreate(PETSC_COMM_WORLD, tao.put()));
@@ -60,7 +60,7 @@ void spareLoneProcessTheNetwork() {
 
 int runWithPetsc(CommandLine &commandLine) {
   std::vector<char *> words;
-  for (std::string &word : commandLine.words()) words.push_back(word.data());
+  for (std::string &word : commandLine.wordsForPetsc()) words.push_back(word.data());
   int count = static_cast<int>(words.size());
   words.push_back(nullptr);
   char **arguments = words.data();

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstring>
 #include <filesystem>
+#include <set>
 
 namespace phasefield {
 namespace {
@@ -84,6 +85,26 @@ CommandLine::CommandLine(MPI_Comm comm, int argc, char **argv) {
   broadcast(comm, problem_);
   broadcast(comm, packed);
   for (std::size_t at = 0; at < packed.size(); at += words_.back().size() + 1) words_.emplace_back(&packed[at]);
+  setItemOptionsAside();
+}
+
+void CommandLine::setItemOptionsAside() {
+  constexpr std::size_t mostForPetsc = 400; // which leaves room for one item's, and for those of the environment
+  std::set<std::string> names;
+  for (std::size_t k = 0; k < words_.size(); ++k) {
+    const std::string &word = words_[k];
+    if (ItemOptions::covers(word)) {
+      const bool hasValue = k + 1 < words_.size() && !isOptionName(words_[k + 1]);
+      itemOptions_.add(word, hasValue ? words_[++k] : "");
+      continue;
+    }
+    wordsForPetsc_.push_back(word);
+    if (isOptionName(word)) names.insert(word);
+  }
+  if (names.size() > mostForPetsc)
+    problem_ = format("There are %zu different options besides those of single conditions, materials and cracks. The "
+                      "limit is %zu, because PETSc holds only 512",
+                      names.size(), mostForPetsc);
 }
 
 std::vector<std::string> CommandLine::optionNames() const {
@@ -112,19 +133,16 @@ bool helpRequested() {
 
 std::string unknownOptions(const std::vector<std::string> &givenNames, std::initializer_list<const char *> prefixes) {
   std::string list;
-  std::string hint;
   for (const std::string &name : givenNames) {
     PetscBool used = PETSC_TRUE;
     for (const char *prefix : prefixes)
       if (strncasecmp(name.c_str(), prefix, std::strlen(prefix)) == 0)
         TRY(PetscOptionsUsed(nullptr, name.c_str() + 1, &used));
-    if (used) continue;
+    if (used || ItemOptions::covers(name)) continue;
     list += (list.empty() ? "" : ", ") + name;
-    for (const std::string family : {"-pf_bc", "-pf_material", "-pf_crack"})
-      if (name.rfind(family + "_", 0) == 0) hint = "its name must be listed in " + family + "; ";
   }
   if (list.empty()) return {};
-  return "Unknown option " + list + " (" + hint + "see -help)";
+  return "Unknown option " + list + " (see -help)";
 }
 
 } // namespace phasefield

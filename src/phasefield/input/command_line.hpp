@@ -1,7 +1,7 @@
 // The command line with its options files expanded in place, so that they are decoded as every other input file is.
 #pragma once
 
-#include "phasefield/common.hpp"
+#include "phasefield/input/item_options.hpp"
 
 namespace phasefield {
 
@@ -11,14 +11,18 @@ public:
   CommandLine(MPI_Comm comm, int argc, char **argv);
 
   const std::string &problem() const { return problem_; }
-  // The program's name comes first.
-  std::vector<std::string> &words() { return words_; }
+  // The program's name, and all but the items' options.
+  std::vector<std::string> &wordsForPetsc() { return wordsForPetsc_; }
+  const ItemOptions &itemOptions() const { return itemOptions_; }
   std::vector<std::string> optionNames() const;
   // The options as an options file.
   std::string asFile() const;
 
 private:
-  std::vector<std::string> words_;
+  void setItemOptionsAside();
+
+  std::vector<std::string> words_, wordsForPetsc_;
+  ItemOptions itemOptions_;
   std::string problem_;
 };
 

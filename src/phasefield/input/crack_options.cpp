@@ -31,8 +31,8 @@ void readCracks(SettingsReader &reader, Settings &settings) {
   Options &options = reader.options;
   options.heading("Initial cracks");
   settings.cracks.clear();
-  for (const std::string &name : reader.names("-pf_crack", "Names of the cracks"))
-    settings.cracks.push_back(readCrack(reader, name));
+  reader.items("-pf_crack", "Names of the cracks",
+               [&](const std::string &name) { settings.cracks.push_back(readCrack(reader, name)); });
   RandomCrackSettings &random = settings.randomCracks;
   options.integer("-pf_random_cracks", "Number of random discs, or segments in 2D", random.count, Range{0, 1e5});
   options.integer("-pf_random_cracks_seed", "Their seed", random.seed, Range::atLeast(0));

@@ -65,11 +65,11 @@ void readMaterials(SettingsReader &reader, Settings &settings) {
   const Material base = readMaterial(reader, "-pf_", {});
   readLaw(reader, settings);
   settings.regions.clear();
-  for (const std::string &name : reader.names("-pf_material", "Names of regions with a material of their own")) {
+  reader.items("-pf_material", "Names of regions with a material of their own", [&](const std::string &name) {
     const std::string prefix = "-pf_material_" + name + "_";
     settings.regions.push_back({name, reader.selection(prefix, name), readMaterial(reader, prefix, base)});
     checkMaterial(reader, prefix, settings.regions.back().material, settings.law.split);
-  }
+  });
   if (!settings.regions.empty() && !(base.mu > 0 && base.toughness > 0)) return;
   checkMaterial(reader, "-pf_", base, settings.law.split);
   settings.material = base;

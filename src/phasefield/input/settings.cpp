@@ -46,8 +46,8 @@ ConditionSettings readCondition(SettingsReader &reader, const std::string &name)
 void readConditions(SettingsReader &reader, std::vector<ConditionSettings> &conditions) {
   reader.options.heading("Conditions (give -pf_bc NAME with -help to see the options of each)");
   conditions.clear();
-  for (const std::string &name : reader.names("-pf_bc", "Names of the conditions, separated by commas"))
-    conditions.push_back(readCondition(reader, name));
+  reader.items("-pf_bc", "Names of the conditions, separated by commas",
+               [&](const std::string &name) { conditions.push_back(readCondition(reader, name)); });
   reader.expect(!conditions.empty(), "Nothing holds the body: name conditions with -pf_bc");
 }
 
@@ -121,17 +121,21 @@ void readOutput(Options &options, OutputSettings &output) {
                   Range::atLeast(0));
   options.integer("-pf_checkpoint_interval", "Steps between checkpoints; 0 for none", output.checkpointInterval,
                   Range::atLeast(0));
+  options.real("-pf_progress_seconds", "Time between the lines that a long step prints", output.progressSeconds,
+               Range::atLeast(0));
   options.flag("-pf_restart", "Continue from the checkpoint in the folder", output.restart);
 }
 
 } // namespace
 
-Settings Settings::fromOptions(MPI_Comm comm, const std::vector<std::string> &optionOrder) {
+Settings Settings::fromOptions(MPI_Comm comm, const CommandLine &commandLine) {
+  const std::vector<std::string> optionOrder = commandLine.optionNames();
+  ItemOptions items = commandLine.itemOptions();
   Settings settings;
   Schedule schedule;
   std::string problem;
   Options::read(comm, "", "Phase-field fracture options", [&](Options &options) {
-    SettingsReader reader(options, optionOrder, problem);
+    SettingsReader reader(options, items, optionOrder, problem);
     readMesh(options, settings.mesh);
     readMaterials(reader, settings);
     readCracks(reader, settings);
@@ -142,9 +146,10 @@ Settings Settings::fromOptions(MPI_Comm comm, const std::vector<std::string> &op
   });
   if (helpRequested()) return settings;
   // A misspelt option explains a missing one better than the reverse.
-  const std::string unknown = unknownOptions(optionOrder, {"-pf", "-dm_"});
-  REQUIRE(unknown.empty() && problem.empty(), comm, PETSC_ERR_USER_INPUT, "%s%s%s", unknown.c_str(),
-          unknown.empty() || problem.empty() ? "" : ". ", problem.c_str());
+  std::string message;
+  for (const std::string &part : {unknownOptions(optionOrder, {"-pf", "-dm_"}), items.unknown(), problem})
+    message += (message.empty() || part.empty() ? "" : ". ") + part;
+  REQUIRE(message.empty(), comm, PETSC_ERR_USER_INPUT, "%s", message.c_str());
   settings.optionNames = optionOrder;
   settings.loads.steps = loadsOf(comm, schedule);
   return settings;

@@ -8,6 +8,8 @@
 
 namespace phasefield {
 
+class CommandLine;
+
 // A part of the mesh: a group or, if the box is set, what lies in that.
 struct Selection {
   std::string group;
@@ -56,6 +58,7 @@ struct LoadSettings {
 struct OutputSettings {
   std::string folder = "results";
   PetscInt fieldInterval = 1, checkpointInterval = 1;
+  double progressSeconds = 5;
   bool restart = false;
 };
 
@@ -85,8 +88,8 @@ struct Settings {
   OutputSettings output;
   std::vector<std::string> optionNames; // as they were given
 
-  // Collective. With -help, only describes the options. `optionOrder` lists the options' names as they were given.
-  static Settings fromOptions(MPI_Comm comm, const std::vector<std::string> &optionOrder);
+  // Collective. With -help, only describes the options.
+  static Settings fromOptions(MPI_Comm comm, const CommandLine &commandLine);
   std::vector<WantedGroup> groups() const;
 };
 

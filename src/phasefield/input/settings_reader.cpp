@@ -19,7 +19,8 @@ bool SettingsReader::later(const std::vector<std::string> &these, const std::vec
   return last(these) > last(those);
 }
 
-std::vector<std::string> SettingsReader::names(const std::string &option, const char *help) {
+void SettingsReader::items(const std::string &option, const char *help,
+                           const std::function<void(const std::string &)> &read) {
   std::vector<std::string> given, accepted;
   options.words(option, help, given);
   for (const std::string &name : given) {
@@ -31,7 +32,7 @@ std::vector<std::string> SettingsReader::names(const std::string &option, const 
                format("%s names '%s' twice", option.c_str(), name.c_str())))
       accepted.push_back(name);
   }
-  return accepted;
+  items_.readEach(option, accepted, read);
 }
 
 bool SettingsReader::numbers(const std::string &option, const char *help, std::initializer_list<std::size_t> counts,

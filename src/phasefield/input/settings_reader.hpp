@@ -1,6 +1,7 @@
 // What the readers of the several groups of options share.
 #pragma once
 
+#include "phasefield/input/item_options.hpp"
 #include "phasefield/input/settings.hpp"
 #include "support/options.hpp"
 
@@ -8,16 +9,17 @@ namespace phasefield {
 
 class SettingsReader {
 public:
-  SettingsReader(Options &options, const std::vector<std::string> &optionOrder, std::string &problem)
-      : options(options), order_(optionOrder), problem_(problem) {}
+  SettingsReader(Options &options, ItemOptions &items, const std::vector<std::string> &optionOrder,
+                 std::string &problem)
+      : options(options), items_(items), order_(optionOrder), problem_(problem) {}
 
   // Notes the first thing that is wrong or missing. Reading goes on, so that unknown options can be told apart.
   bool expect(bool condition, const std::string &otherwise);
   // Where two ways to say one thing are both given, the later option decides, as it does between equal names.
   bool later(const std::vector<std::string> &these, const std::vector<std::string> &those) const;
 
-  // The names of conditions, materials or cracks, each of which then has options of its own.
-  std::vector<std::string> names(const std::string &option, const char *help);
+  // Reads the names of conditions, materials or cracks, and lets `read` read each one's own options.
+  void items(const std::string &option, const char *help, const std::function<void(const std::string &)> &read);
   Selection selection(const std::string &prefix, const std::string &name);
   // False unless the option gives one of these counts of numbers.
   bool numbers(const std::string &option, const char *help, std::initializer_list<std::size_t> counts,
@@ -26,6 +28,7 @@ public:
   Options &options;
 
 private:
+  ItemOptions &items_;
   const std::vector<std::string> &order_;
   std::string &problem_;
 };
