@@ -66,7 +66,30 @@ Owned<IS> localityOrder(DM dm) {
   return permutation;
 }
 
+enum class Sharing : char { none, owned, ghost };
+
+std::vector<Sharing> sharingOfPoints(DM dm) {
+  PetscSF forest = nullptr;
+  PetscInt points = 0, roots = 0, leaves = 0;
+  const PetscInt *ghosts = nullptr, *degrees = nullptr;
+  TRY(DMPlexGetChart(dm, nullptr, &points));
+  std::vector<Sharing> sharing(points, Sharing::none);
+  if (sizeOf(commOf(dm)) == 1) return sharing;
+  TRY(DMGetPointSF(dm, &forest));
+  TRY(PetscSFGetGraph(forest, &roots, &leaves, &ghosts, nullptr));
+  TRY(PetscSFComputeDegreeBegin(forest, &degrees));
+  TRY(PetscSFComputeDegreeEnd(forest, &degrees));
+  for (PetscInt point = 0; point < roots; ++point)
+    if (degrees[point] > 0) sharing[point] = Sharing::owned;
+  for (PetscInt k = 0; k < leaves; ++k) sharing[ghosts ? ghosts[k] : k] = Sharing::ghost;
+  return sharing;
+}
+
 } // namespace
+
+std::string pointText(const Point &point, int dimension) {
+  return format("(%.10g, %.10g%s)", point[0], point[1], dimension == 3 ? format(", %.10g", point[2]).c_str() : "");
+}
 
 void attachFields(DM dm) {
   DM coarse = nullptr;
@@ -199,6 +222,23 @@ double Discretisation::longestEdge(std::size_t cell) const {
   return longest;
 }
 
+std::vector<Face> Discretisation::faces() const {
+  const std::vector<Sharing> sharing = sharingOfPoints(dm_);
+  PetscInt first = 0, end = 0;
+  if (cells() > 0) TRY(DMPlexGetHeightStratum(dm_, 1, &first, &end));
+  std::vector<Face> all;
+  all.reserve(end - first);
+  for (PetscInt face = first; face < end; ++face) {
+    PetscInt count = 0;
+    const PetscInt *sides = nullptr;
+    TRY(DMPlexGetSupportSize(dm_, face, &count));
+    TRY(DMPlexGetSupport(dm_, face, &sides));
+    all.push_back(
+        {face, sides[0], count > 1 ? sides[1] : -1, sharing[face] != Sharing::none, sharing[face] == Sharing::ghost});
+  }
+  return all;
+}
+
 std::vector<PetscInt> Discretisation::nodesOf(PetscInt point) const {
   std::vector<PetscInt> nodes;
   PetscInt size = 0, *closure = nullptr;
@@ -230,11 +270,6 @@ void Discretisation::sumOntoOwners(std::vector<double> &values, int width) const
   const std::size_t owned = static_cast<std::size_t>(nodes_.owned()) * width;
   Halo(nodes_, ghosts_, width).combine(values.data() + owned, values.data(), MPI_SUM);
   values.resize(owned);
-}
-
-double Discretisation::extent() const {
-  const Point sides = box_.high - box_.low;
-  return *std::max_element(sides.begin(), sides.end());
 }
 
 } // namespace phasefield

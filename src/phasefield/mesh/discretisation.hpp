@@ -13,6 +13,18 @@ namespace phasefield {
 // Collective. Gives the mesh its two fields, which makes it a level that the solver can use.
 void attachFields(DM dm);
 
+// As (x, y) or (x, y, z), for a message.
+std::string pointText(const Point &point, int dimension);
+
+// A face of a cell, or an edge in 2D.
+struct Face {
+  PetscInt point;           // of the DMPlex
+  PetscInt cell, otherCell; // the other is -1 unless this rank has it
+  bool shared, ghost;       // another rank has it too, and owns it
+
+  bool onBoundary() const { return otherCell < 0 && !shared; }
+};
+
 // Local nodes are the owned ones, in the order of the global vector, and then the ghosts.
 class Discretisation {
 public:
@@ -47,6 +59,8 @@ public:
   SparseRows cellsOfNodes() const;
   Point centre(std::size_t cell) const;
   double longestEdge(std::size_t cell) const;
+  // Collective.
+  std::vector<Face> faces() const;
   // The local nodes of a point of the DMPlex, in order round it if it is a face.
   std::vector<PetscInt> nodesOf(PetscInt point) const;
 
@@ -56,8 +70,7 @@ public:
   void sumOntoOwners(std::vector<double> &values, int width) const;
 
   const Box &boundingBox() const { return box_; }
-  // The longest side of the bounding box.
-  double extent() const;
+  double extent() const { return box_.longestSide(); }
 
 private:
   Owned<DM> dm_;

@@ -1,6 +1,7 @@
 // Points and boxes in space. In 2D the third coordinate is zero.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -20,6 +21,8 @@ inline Point cross(const Point &a, const Point &b) {
 struct Box {
   Point low{}, high{};
 
+  Point centre() const { return 0.5 * (low + high); }
+  double longestSide() const { return std::max({high[0] - low[0], high[1] - low[1], high[2] - low[2]}); }
   bool holds(const Point &point, double slack) const {
     for (int axis = 0; axis < 3; ++axis) {
       const double rounding = slack + 1e-14 * std::abs(point[axis]);

@@ -1,7 +1,7 @@
 #include "phasefield/model/conditions.hpp"
 
-#include "phasefield/model/rigid_motions.hpp"
 #include "phasefield/model/selection.hpp"
+#include "phasefield/model/supports.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -28,10 +28,7 @@ std::string nearestNode(const Discretisation &space, const Box &box) {
     least = length(gap);
     nearest = at;
   }
-  const std::string z = space.dimension() == 3 ? format(", %.10g", nearest[2]) : "";
-  return firstMessage(space.comm(), least > minOver(space.comm(), least)
-                                        ? ""
-                                        : format("(%.10g, %.10g%s)", nearest[0], nearest[1], z.c_str()));
+  return firstMessage(space.comm(), least > minOver(space.comm(), least) ? "" : pointText(nearest, space.dimension()));
 }
 
 } // namespace
@@ -52,7 +49,7 @@ Conditions::Conditions(const Discretisation &space, const std::vector<ConditionS
                 : "its group holds no node of the mesh");
   }
   checkConflicts();
-  checkRigidMotions();
+  checkSupports(space, heldAxes());
 }
 
 void Conditions::checkConflicts() const {
@@ -76,29 +73,13 @@ void Conditions::checkConflicts() const {
   RAISE_IF_ANY(space_.comm(), PETSC_ERR_USER_INPUT, problem);
 }
 
-// A rigid motion is free if it vanishes on all prescribed unknowns, that is, if the motions' Gram matrix is singular.
-void Conditions::checkRigidMotions() const {
-  const int dimension = space_.dimension(), count = rigidMotionCount(dimension);
-  double gram[6][6] = {};
+std::vector<int> Conditions::heldAxes() const {
+  std::vector<int> bits(space_.nodes().owned(), 0);
   for (std::size_t k = 0; k < settings_.size(); ++k)
-    for (const PetscInt node : nodes_[k])
-      for (int axis = 0; axis < dimension; ++axis) {
-        if (!settings_[k].displacement[axis]) continue;
-        double motion[6] = {};
-        for (int i = 0; i < count; ++i) motion[i] = rigidMotion(space_, i, node)[axis];
-        for (int i = 0; i < count; ++i)
-          for (int j = 0; j < count; ++j) gram[i][j] += motion[i] * motion[j];
-      }
-  reduceInPlace(space_.comm(), &gram[0][0], 36, MPI_SUM);
-  const double noise = 1e-12 * std::max({gram[0][0], gram[1][1], gram[2][2]});
-  for (int k = 0; k < count; ++k) {
-    REQUIRE(gram[k][k] > noise, space_.comm(), PETSC_ERR_USER_INPUT,
-            "The conditions leave a rigid motion free: the body can %s %c. Fix that, if only at one point",
-            k < dimension ? "move along" : "rotate about an axis near the direction of",
-            k < dimension ? "xyz"[k] : "zyx"[k - dimension]);
-    for (int i = k + 1; i < count; ++i)
-      for (int j = k + 1; j < count; ++j) gram[i][j] -= gram[i][k] * gram[k][j] / gram[k][k];
-  }
+    for (int axis = 0; axis < space_.dimension(); ++axis)
+      if (settings_[k].displacement[axis])
+        for (const PetscInt node : nodes_[k]) bits[node] |= 1 << axis;
+  return bits;
 }
 
 void Conditions::setBounds(double load, Vec previous, Vec lower, Vec upper) const {

@@ -8,7 +8,7 @@ namespace phasefield {
 
 class Conditions {
 public:
-  // Collective. Refuses conditions that select nothing, that conflict, or that leave a rigid motion free.
+  // Collective. Refuses conditions that select nothing, that conflict, or that leave a piece of the mesh free.
   Conditions(const Discretisation &space, const std::vector<ConditionSettings> &settings);
 
   // The damage may not fall below that of `previous`.
@@ -20,7 +20,7 @@ public:
 
 private:
   void checkConflicts() const;
-  void checkRigidMotions() const;
+  std::vector<int> heldAxes() const;
 
   const Discretisation &space_;
   std::vector<ConditionSettings> settings_;

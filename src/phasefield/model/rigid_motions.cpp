@@ -2,12 +2,11 @@
 
 namespace phasefield {
 
-Point rigidMotion(const Discretisation &space, int motion, PetscInt node) {
+Point rigidMotion(const Box &box, int dimension, int motion, const Point &at) {
   Point axis{};
-  const bool translation = motion < space.dimension();
-  axis[translation ? motion : 2 + space.dimension() - motion] = 1;
-  const Box &box = space.boundingBox();
-  return translation ? axis : cross(axis, (1 / space.extent()) * (space.position(node) - 0.5 * (box.low + box.high)));
+  const bool translation = motion < dimension;
+  axis[translation ? motion : 2 + dimension - motion] = 1;
+  return translation ? axis : cross(axis, (1 / box.longestSide()) * (at - box.centre()));
 }
 
 void attachRigidMotions(const Discretisation &space, Mat matrix) {
@@ -21,8 +20,9 @@ void attachRigidMotions(const Discretisation &space, Mat matrix) {
     {
       const Writer values(modes[k]);
       for (PetscInt i = 0; i < values.size(); ++i)
-        values[i] = k == motions || i % size == dimension ? k == motions && i % size == dimension
-                                                          : rigidMotion(space, k, i / size)[i % size];
+        values[i] = k == motions || i % size == dimension
+                        ? k == motions && i % size == dimension
+                        : rigidMotion(space.boundingBox(), dimension, k, space.position(i / size))[i % size];
     }
     for (Vec earlier : basis) {
       PetscScalar overlap = 0;

@@ -6,7 +6,8 @@
 namespace phasefield {
 
 constexpr int rigidMotionCount(int dimension) { return dimension == 2 ? 3 : 6; }
-Point rigidMotion(const Discretisation &space, int motion, PetscInt node);
+// Rotations turn about the box's centre, and are scaled to its size.
+Point rigidMotion(const Box &box, int dimension, int motion, const Point &at);
 
 // Collective. Gives algebraic multigrid these motions, and a uniform damage if the matrix has that field too.
 void attachRigidMotions(const Discretisation &space, Mat matrix);

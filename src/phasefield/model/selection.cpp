@@ -10,25 +10,6 @@ bool holds(const Discretisation &space, Box box, const Point &point) {
   return box.holds(point, 1e-8 * space.extent());
 }
 
-enum class Sharing : char { none, owned, ghost };
-
-std::vector<Sharing> sharingOfPoints(DM dm) {
-  PetscSF forest = nullptr;
-  PetscInt points = 0, roots = 0, leaves = 0;
-  const PetscInt *ghosts = nullptr, *degrees = nullptr;
-  TRY(DMPlexGetChart(dm, nullptr, &points));
-  std::vector<Sharing> sharing(points, Sharing::none);
-  if (sizeOf(commOf(dm)) == 1) return sharing;
-  TRY(DMGetPointSF(dm, &forest));
-  TRY(PetscSFGetGraph(forest, &roots, &leaves, &ghosts, nullptr));
-  TRY(PetscSFComputeDegreeBegin(forest, &degrees));
-  TRY(PetscSFComputeDegreeEnd(forest, &degrees));
-  for (PetscInt point = 0; point < roots; ++point)
-    if (degrees[point] > 0) sharing[point] = Sharing::owned;
-  for (PetscInt k = 0; k < leaves; ++k) sharing[ghosts ? ghosts[k] : k] = Sharing::ghost;
-  return sharing;
-}
-
 } // namespace
 
 std::vector<PetscInt> selectedNodes(const Discretisation &space, const Selection &selection) {
@@ -44,23 +25,19 @@ std::vector<PetscInt> selectedNodes(const Discretisation &space, const Selection
 }
 
 std::vector<PetscInt> selectedFaces(const Discretisation &space, const Selection &selection) {
-  const std::vector<Sharing> sharing = sharingOfPoints(space.dm());
-  std::vector<PetscInt> faces;
-  if (!selection.box) {
-    for (const PetscInt face : space.labelledPoints(WantedGroup{selection.group, false}.label(), space.dimension() - 1))
-      if (sharing[face] != Sharing::ghost) faces.push_back(face);
-    return faces;
-  }
-  PetscInt first = 0, end = 0;
-  if (space.cells() > 0) TRY(DMPlexGetHeightStratum(space.dm(), 1, &first, &end));
-  const auto inside = [&](PetscInt node) { return holds(space, *selection.box, space.position(node)); };
-  for (PetscInt face = first; face < end; ++face) {
-    PetscInt cells = 0;
-    TRY(DMPlexGetSupportSize(space.dm(), face, &cells));
-    if (cells != 1 || sharing[face] != Sharing::none) continue;
+  std::vector<PetscInt> faces, labelled;
+  if (!selection.box)
+    labelled = space.labelledPoints(WantedGroup{selection.group, false}.label(), space.dimension() - 1);
+  std::sort(labelled.begin(), labelled.end());
+  const auto inBox = [&](PetscInt face) {
     const std::vector<PetscInt> nodes = space.nodesOf(face);
-    if (std::all_of(nodes.begin(), nodes.end(), inside)) faces.push_back(face);
-  }
+    return std::all_of(nodes.begin(), nodes.end(),
+                       [&](PetscInt node) { return holds(space, *selection.box, space.position(node)); });
+  };
+  for (const Face &face : space.faces())
+    if (selection.box ? face.onBoundary() && inBox(face.point)
+                      : !face.ghost && std::binary_search(labelled.begin(), labelled.end(), face.point))
+      faces.push_back(face.point);
   return faces;
 }
 
