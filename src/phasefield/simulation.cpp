@@ -76,6 +76,13 @@ std::string response(const Settings &settings, int dimension, const StepResult &
   return format("%s %11.4e", reactionNames(settings.conditions, dimension)[shown].c_str(), result.reactions[shown]);
 }
 
+std::string limitMessage(const LimitBracket &limit, const LoadSettings &loads) {
+  const bool byWeight = limit.carried == 0 && loads.weight != Point{};
+  return format("the limit load lies between %.10g and %.10g%s. Beyond it the body breaks, and only the residual "
+                "stiffness holds the forces. To follow the crack further, prescribe a displacement",
+                limit.carried, limit.excessive, byWeight ? ", or the weight alone is too much" : "");
+}
+
 double peakMegabytes(MPI_Comm comm) {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
@@ -101,6 +108,9 @@ void simulate(MPI_Comm comm, const Settings &settings, const std::string &option
     const StepResult result = stepper.advance(settings.loads.steps[step - 1]);
     iterations += result.iterations;
     results.record(result);
+    if (result.limit)
+      RAISE(comm, PETSC_ERR_NOT_CONVERGED, "Step %zu has no equilibrium: %s. The %zu converged steps are in %s", step,
+            limitMessage(*result.limit, settings.loads).c_str(), step - 1, folder);
     REQUIRE(
         result.converged, comm, PETSC_ERR_NOT_CONVERGED,
         "Step %zu did not converge, with up to %d halvings of its increment: at the load %g the solver stopped (%s) "

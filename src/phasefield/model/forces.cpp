@@ -51,10 +51,13 @@ void addForce(const Discretisation &space, PetscInt node, const Point &force, st
   for (int axis = 0; axis < space.dimension(); ++axis) forces[node * space.blockSize() + axis] += force[axis];
 }
 
-void addCondition(const Discretisation &space, const ConditionSettings &condition, std::vector<double> &forces) {
+void addCondition(const Discretisation &space, const ConditionSettings &condition, Forces &forces) {
   const std::vector<PetscInt> nodes = selectedNodes(space, condition.where);
   const double count = sumOver(space.comm(), static_cast<double>(nodes.size()));
-  for (const PetscInt node : nodes) addForce(space, node, (1 / count) * condition.force, forces);
+  for (const PetscInt node : nodes) {
+    addForce(space, node, (1 / count) * condition.force, forces.perLoad);
+    forces.pushed[node] = 1;
+  }
   if (condition.traction == Point{}) return;
   const std::vector<PetscInt> faces = selectedFaces(space, condition.where);
   REQUIRE(
@@ -65,7 +68,7 @@ void addCondition(const Discretisation &space, const ConditionSettings &conditio
     const std::vector<PetscInt> corners = space.nodesOf(face);
     const std::vector<double> shares = faceShares(space, corners);
     for (std::size_t a = 0; a < corners.size(); ++a)
-      addForce(space, corners[a], shares[a] * condition.traction, forces);
+      addForce(space, corners[a], shares[a] * condition.traction, forces.perLoad);
   }
 }
 
@@ -81,10 +84,11 @@ Forces assembleForces(const Discretisation &space, const Settings &settings) {
     return {};
   Forces forces;
   forces.present = true;
+  forces.pushed.assign(space.nodes().owned(), 0);
   forces.perLoad = forces.fixed =
       std::vector<double>(static_cast<std::size_t>(space.localNodes()) * space.blockSize(), 0.0);
   for (const ConditionSettings &condition : settings.conditions)
-    if (condition.pushes()) addCondition(space, condition, forces.perLoad);
+    if (condition.pushes()) addCondition(space, condition, forces);
   if (onBody) {
     const std::vector<double> volumes = volumeShares(space);
     for (PetscInt node = 0; node < space.localNodes(); ++node) {

@@ -8,6 +8,7 @@ namespace phasefield {
 struct Forces {
   bool present = false; // otherwise the arrays are empty
   std::vector<double> perLoad, fixed;
+  std::vector<char> pushed; // for each owned node, whether a condition puts a force on it
 };
 
 // Collective.

@@ -1,6 +1,6 @@
 // The energy density and its derivatives at one point. Both assembly back ends evaluate this and nothing else.
 //
-//   psi = g(c) psi+(strain) + psi-(strain) + (1 - c)^2 p div u + crack(c, grad c),   g(c) = (1 - c)^2 (1 - k) + k
+//   psi = g(c) psi+(strain) + psi-(strain) - c (2 - c) p div u + crack(c, grad c),   g(c) = (1 - c)^2 (1 - k) + k
 #pragma once
 
 #include "phasefield/physics/law.hpp"
@@ -136,6 +136,12 @@ ALWAYS_INLINE CrackCoefficients crackCoefficients(CrackModel model, double lengt
   return {0, 1 / length, length};
 }
 
+// The share of the pressure that acts at a point. It is 1 - (1 - c)^2, and exactly zero without damage.
+template <class T>
+ALWAYS_INLINE T floodedShare(T c) {
+  return c * (2 - c);
+}
+
 template <int D, class T>
 struct Density {
   static constexpr int V = voigtSize<D>;
@@ -181,12 +187,13 @@ ALWAYS_INLINE void evaluateDensity(const Law &law, const MaterialOf<T> &material
   const T driving = degradable * elastic.drivingEnergy + law.pressure * trace; // multiplies (1 - c)^2
   out.elasticEnergy = elastic.energy;
   out.stressAcrossPlane = elastic.volumetricStress;
-  out.pressureEnergy = law.pressure * intact * intact * trace;
+  const T pressure = law.pressure * floodedShare(c);
+  out.pressureEnergy = -pressure * trace;
   out.fractureEnergy =
       toughness * ((crack.linear + 0.5 * crack.quadratic * c) * c + 0.5 * crack.diffusion * slopeSquared);
   out.damageForce = toughness * (crack.linear + crack.quadratic * c) - 2 * intact * driving;
   out.diffusion = toughness * crack.diffusion;
-  for (int i = 0; i < V; ++i) out.stress[i] = elastic.stress[i] + (i < D ? law.pressure * intact * intact : T{});
+  for (int i = 0; i < V; ++i) out.stress[i] = elastic.stress[i] - (i < D ? pressure : T{});
   if constexpr (Tangent) {
     out.reaction = toughness * crack.quadratic + 2 * driving;
     for (int i = 0; i < V; ++i) {

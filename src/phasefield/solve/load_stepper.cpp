@@ -34,7 +34,8 @@ static bool withinBounds(Vec x, Vec lower, Vec upper) {
 }
 
 LoadStepper::LoadStepper(Problem &problem, const Conditions &conditions, const Settings &settings)
-    : problem_(problem), conditions_(conditions), loads_(settings.loads), extrapolation_(problem.space().blockSize()) {
+    : problem_(problem), conditions_(conditions), loads_(settings.loads),
+      progressSeconds_(settings.output.progressSeconds), extrapolation_(problem.space().blockSize()) {
   TRY(DMCreateGlobalVector(problem.space().dm(), x_.put()));
   TRY(VecZeroEntries(x_));
   breakInitialCracks(problem.space(), settings, x_);
@@ -53,36 +54,99 @@ LoadStepper::LoadStepper(Problem &problem, const Conditions &conditions, const S
     tipSolver_.emplace(problem, settings.tipShare);
     TRY(TaoRMTRSetLocalSolve(tao_, TipSolver::localSolve, &*tipSolver_));
   }
+  if (problem.hasForces()) collapseWatch_.emplace(problem, x_);
   test_.emplace(problem, settings.absoluteTolerance, settings.tolerance);
   TRY(TaoSetTolerances(tao_, test_->solverTolerance(), 0, 0));
 }
 
+// Only the first rank prints, so the ranks' clocks need not agree.
+void LoadStepper::showProgress(PetscInt iterations, double excess) {
+  const double now = MPI_Wtime();
+  if (now - lastLine_ < progressSeconds_) return;
+  lastLine_ = now;
+  say(problem_.space().comm(), format("  still solving at load %10.4e: iteration %d, %.2g times the tolerance, %.0f s",
+                                      attemptedLoad_, static_cast<int>(iterations), excess, now - stepStart_));
+}
+
+TaoConvergedReason LoadStepper::judgeIteration() {
+  constexpr double elasticAccuracy = 1e-4;
+  PetscInt own = 0, limit = 0;
+  Vec gradient = nullptr;
+  TRY(TaoGetIterationNumber(tao_, &own));
+  TRY(TaoGetMaximumIterations(tao_, &limit));
+  TRY(TaoGetGradient(tao_, &gradient, nullptr, nullptr));
+  const PetscInt iterations = iterations_ + own;
+  const StoppingTest::Verdict verdict = test_->judge(x_, gradient, lower_, upper_);
+  if (own == 0 || !std::isfinite(firstExcess_)) firstExcess_ = verdict.excess;
+  showProgress(iterations, verdict.excess);
+  state_ = own > 0 && collapseWatch_ ? collapseWatch_->judge(x_) : CollapseWatch::State::standing;
+  if (collapsed()) return TAO_DIVERGED_USER;
+  if (verdict.passed()) return TAO_CONVERGED_GATOL;
+  if (mostHeldIterations_ && (verdict.excess < elasticAccuracy * firstExcess_ || own >= *mostHeldIterations_))
+    return TAO_CONVERGED_GTTOL;
+  if (iterations >= limit) return TAO_DIVERGED_MAXITS;
+  if (mostHeldIterations_) return TAO_CONTINUE_ITERATING;
+  const CrackMouths *mouths = problem_.mouths();
+  const bool interrupted = state_ == CollapseWatch::State::runningAway || (mouths && mouths->lagBehind(x_));
+  return interrupted ? TAO_CONVERGED_USER : TAO_CONTINUE_ITERATING;
+}
+
 PetscErrorCode LoadStepper::convergenceTest(Tao tao, void *self) {
   return guarded([&] {
-    auto &stepper = *static_cast<LoadStepper *>(self);
-    PetscInt iterations = 0, limit = 0;
-    Vec gradient = nullptr;
-    TRY(TaoGetIterationNumber(tao, &iterations));
-    TRY(TaoGetMaximumIterations(tao, &limit));
-    TRY(TaoGetGradient(tao, &gradient, nullptr, nullptr));
-    const StoppingTest::Verdict verdict = stepper.test_->judge(stepper.x_, gradient, stepper.lower_, stepper.upper_);
-    if (iterations == 0 || !std::isfinite(stepper.firstExcess_)) stepper.firstExcess_ = verdict.excess;
-    if (verdict.passed())
-      TRY(TaoSetConvergedReason(tao, TAO_CONVERGED_GATOL));
-    else if (verdict.excess < stepper.relativeGoal_ * stepper.firstExcess_)
-      TRY(TaoSetConvergedReason(tao, TAO_CONVERGED_GTTOL));
-    else if (iterations >= limit)
-      TRY(TaoSetConvergedReason(tao, TAO_DIVERGED_MAXITS));
+    if (const TaoConvergedReason reason = static_cast<LoadStepper *>(self)->judgeIteration())
+      TRY(TaoSetConvergedReason(tao, reason));
   });
 }
 
-PetscInt LoadStepper::minimise(double goal) {
-  relativeGoal_ = goal;
+void LoadStepper::beginSolves(bool balanced) {
+  iterations_ = 0;
   TRY(VecMedian(lower_, x_, upper_, x_));
+  if (collapseWatch_) collapseWatch_->begin(x_, balanced);
+}
+
+TaoConvergedReason LoadStepper::solve() {
   TRY(TaoSolve(tao_));
   PetscInt iterations = 0;
+  TaoConvergedReason reason = TAO_CONTINUE_ITERATING;
   TRY(TaoGetIterationNumber(tao_, &iterations));
-  return iterations;
+  TRY(TaoGetConvergedReason(tao_, &reason));
+  iterations_ += iterations;
+  return reason;
+}
+
+void LoadStepper::solveWithDamageHeld(PetscInt mostIterations) {
+  const int size = problem_.space().blockSize();
+  const Owned<Vec> lower = duplicate(lower_), upper = duplicate(upper_);
+  TRY(VecCopy(lower_, lower));
+  TRY(VecCopy(upper_, upper));
+  {
+    const Reader x(x_);
+    const Writer low(lower_), up(upper_);
+    for (PetscInt i = size - 1; i < up.size(); i += size) low[i] = up[i] = x[i];
+  }
+  mostHeldIterations_ = mostIterations;
+  solve();
+  mostHeldIterations_.reset();
+  TRY(VecCopy(lower, lower_));
+  TRY(VecCopy(upper, upper_));
+}
+
+// The forces at the cracks' mouths change only between solves. As a function of the damage within the energy, they
+// would break any boundary that moves inwards.
+PetscInt LoadStepper::minimise() {
+  constexpr PetscInt probingIterations = 15;
+  CrackMouths *mouths = problem_.mouths();
+  if (mouths) mouths->capDamage(lower_, upper_);
+  beginSolves(true);
+  while (solve() > 0) {
+    const bool wider = mouths && mouths->widen(x_);
+    if (wider) mouths->capDamage(lower_, upper_);
+    // Both fields together only creep after a loose piece. The displacement alone soon shows whether anything holds it.
+    const bool runaway = state_ == CollapseWatch::State::runningAway;
+    if (runaway) solveWithDamageHeld(probingIterations);
+    if (collapsed() || !(wider || runaway)) break;
+  }
+  return iterations_;
 }
 
 // Moving only the boundary would strain one layer of cells, and might break it. So the last displacement is scaled to
@@ -100,25 +164,20 @@ PetscInt LoadStepper::predict(double load) {
     for (PetscInt i = 0; i < x.size(); ++i)
       if (i % size != size - 1) x[i] *= factor;
   }
-  if (scalable || (weightless && withinBounds(x_, lower_, upper_))) return 0;
-  const Owned<Vec> upper = duplicate(upper_);
-  TRY(VecCopy(upper_, upper));
-  {
-    const Reader low(lower_);
-    const Writer up(upper_);
-    for (PetscInt i = size - 1; i < up.size(); i += size) up[i] = low[i];
-  }
-  constexpr double elasticAccuracy = 1e-4;
-  const PetscInt iterations = minimise(elasticAccuracy);
-  TRY(VecCopy(upper, upper_));
-  return iterations;
+  if (scalable || (!problem_.hasForces() && withinBounds(x_, lower_, upper_))) return 0;
+  beginSolves(false);
+  solveWithDamageHeld(std::numeric_limits<PetscInt>::max());
+  return iterations_;
 }
 
 void LoadStepper::attempt(double load, StepResult &result) {
+  attemptedLoad_ = load;
+  state_ = CollapseWatch::State::standing;
   problem_.setLoad(load);
   conditions_.setBounds(load / problem_.displacementUnit(), x_, lower_, upper_);
+  if (CrackMouths *mouths = problem_.mouths()) mouths->reset(lower_);
   result.iterations += predict(load);
-  result.iterations += minimise(0);
+  if (!collapsed()) result.iterations += minimise();
 
   // The verdict rests on the problem's own gradient, whatever the solver reported.
   TaoConvergedReason reason = TAO_CONTINUE_ITERATING;
@@ -126,12 +185,17 @@ void LoadStepper::attempt(double load, StepResult &result) {
   result.solverVerdict = TaoConvergedReasons[reason];
   const double energy = problem_.evaluate(x_, gradient_, &result.energies);
   result.verdict = test_->judge(x_, gradient_, lower_, upper_);
-  result.converged = result.verdict.passed() && std::isfinite(energy);
+  result.converged = result.verdict.passed() && std::isfinite(energy) && !collapsed();
   result.load = load;
+  if (collapsed()) result.limit = {load_, load};
+  if (!result.converged || !result.limit) return;
+  result.limit->carried = load;
+  if (load == result.limit->excessive) result.limit.reset(); // it was the long increment that failed
 }
 
 StepResult LoadStepper::advance(double load) {
-  const double start = MPI_Wtime(), from = load_;
+  const double from = load_;
+  stepStart_ = lastLine_ = MPI_Wtime();
   StepResult result;
   // Both are shares of the increment, and powers of two or sums of them, so they are exact.
   double done = 0, stride = 1;
@@ -157,7 +221,7 @@ StepResult LoadStepper::advance(double load) {
   result.meanDisplacements = conditions_.meanDisplacements(x_);
   for (double &displacement : result.meanDisplacements) displacement *= unit;
   result.largestDamage = problem_.largestDamage(x_);
-  result.seconds = maxOver(problem_.space().comm(), MPI_Wtime() - start);
+  result.seconds = maxOver(problem_.space().comm(), MPI_Wtime() - stepStart_);
   result.crackVolume = problem_.crackVolume(x_);
   return result;
 }

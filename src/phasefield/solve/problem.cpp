@@ -77,6 +77,7 @@ Problem::Problem(MPI_Comm comm, const Settings &settings) : settings_(settings),
   }
   measureScales();
   forces_ = assembleForces(space(), settings);
+  if (settings.loads.pressure != 0) mouths_.emplace(space());
 }
 
 Problem::~Problem() = default;
@@ -146,13 +147,13 @@ double Problem::evaluate(Vec x, Vec gradient, Energies *parts) {
 }
 
 double Problem::subtractForces(Vec x, Vec gradient, const std::vector<PetscInt> *places) const {
-  if (!forces_.present) return 0;
+  if (!hasForces()) return 0;
   const Reader at(x);
   const Writer g(gradient);
   double work = 0;
   for (PetscInt i = 0; i < g.size(); ++i) {
     const PetscInt unknown = places ? (*places)[i] : i;
-    const double force = unit_ * (load_ * forces_.perLoad[unknown] + forces_.fixed[unknown]);
+    const double force = appliedForce(unknown) + mouthForce(unknown);
     g[i] -= force;
     work += force * at[i];
   }

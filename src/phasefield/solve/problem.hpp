@@ -2,6 +2,7 @@
 #pragma once
 
 #include "phasefield/assembly/tuned_assembler.hpp"
+#include "phasefield/model/crack_mouths.hpp"
 #include "phasefield/model/forces.hpp"
 
 #include "support/scalar_copy.hpp"
@@ -39,6 +40,18 @@ public:
 
   // Sets the pressure and the forces.
   void setLoad(double load);
+  // Whether anything but prescribed displacements loads the body.
+  bool hasForces() const { return forces_.present || mouths_; }
+  bool isPushed(PetscInt node) const { return forces_.present && forces_.pushed[node]; }
+  // On an owned unknown, at the present load.
+  double appliedForce(PetscInt unknown) const {
+    return forces_.present ? unit_ * (load_ * forces_.perLoad[unknown] + forces_.fixed[unknown]) : 0;
+  }
+  double mouthForce(PetscInt unknown) const { return mouths_ ? law_.pressure * mouths_->forces()[unknown] : 0; }
+  // Null without a pressure. The energy takes their forces as given.
+  CrackMouths *mouths() { return mouths_ ? &*mouths_ : nullptr; }
+  // Without the forces' work.
+  Energies energiesUnder(const Law &law, Vec x, Vec gradient) { return tuned().gradient(law, x, gradient); }
   // Returns the energy that is minimised. `parts` may be null.
   double evaluate(Vec x, Vec gradient, Energies *parts = nullptr);
   // Takes the forces off a gradient, and returns their work. For vectors of a part, `places` has each entry's owned
@@ -74,6 +87,7 @@ private:
   Forces forces_;
   std::optional<ScalarCopy> scalarHessian_; // for Tao's own solvers, which cut unknowns out of the blocks
   std::vector<std::unique_ptr<Level>> levels_;
+  std::optional<CrackMouths> mouths_;
   std::vector<std::unique_ptr<Callback>> callbacks_;
 };
 

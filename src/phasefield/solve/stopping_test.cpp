@@ -55,7 +55,9 @@ StoppingTest::Verdict StoppingTest::judge(Vec x, Vec gradient, Vec lower, Vec up
   const double cellDepth = dimension == 3 ? depth / std::cbrt(rootOfNodes_ * rootOfNodes_) : 1;
   const double typicalForce =
       scales.softest * std::min(displacement, scales.ruptureDisplacement) * depth / rootOfNodes_;
-  const double roundOff = 20 * PETSC_MACHINE_EPSILON * scales.stiffest * displacement * cellDepth * rootOfNodes_;
+  const double cellSize = problem_.space().extent() / std::pow(rootOfNodes_, 2.0 / dimension);
+  const double largestTerm = scales.stiffest * displacement + std::abs(problem_.law().pressure) / unit * cellSize;
+  const double roundOff = 20 * PETSC_MACHINE_EPSILON * largestTerm * cellDepth * rootOfNodes_;
   const double forceExcess = force == 0 ? 0 : force / std::max(dimensionless_ * typicalForce, roundOff);
   return {criticality, std::hypot(forceExcess, std::sqrt(allScaledDamage) / dimensionless_)};
 }
