@@ -14,6 +14,11 @@ STEEL = "-pf_lambda 121.15 -pf_mu 80.77 -pf_gc 2.7e-3"
 # Jin's cells along the crack are 1/384 wide.
 JIN_SQUARE = f"-pf_specimen_cells 6,6 -pf_length_scale 0.0075 {QUIET}"
 
+# These replace the clamped walls by supports against rigid motion.
+FREE_WALLS = {"sneddon-2d": "-pf_bc walls,b -pf_bc_walls_box -10,-10,-10,-10 -pf_bc_b_box 10,10,-10,-10 -pf_bc_b_uy 0",
+              "sneddon": "-pf_bc walls,b,c -pf_bc_walls_box 0,0,-6,-6,0,0 -pf_bc_b_box 0,0,6,6,0,0 -pf_bc_b_ux 0"
+                         " -pf_bc_b_uz 0 -pf_bc_c_box 6,6,-6,-6,0,0 -pf_bc_c_uz 0"}
+
 
 def load_table(name: str, *stages: tuple[float, float]) -> str:
     """Each stage is an increment and the load at which it ends."""
@@ -70,5 +75,35 @@ def sneddon() -> None:
     publish(PAGE, "sneddon", ["Crack", "Unknowns", "Cell size", "Volume", "Closed form", "Gap"], rows)
 
 
+def onset(run: Run) -> tuple[float, float]:
+    """The loads round the first step in which the crack runs: its volume per pressure leaps, or the body bursts."""
+    loads, volumes, converged = run.column("load"), run.column("crack_volume"), run.column("converged")
+    step = next(k for k in range(2, len(loads))
+                if not converged[k] or volumes[k] / loads[k] > 1.25 * volumes[k - 1] / loads[k - 1])
+    return loads[step - 1], loads[step]
+
+
+def free_walls() -> None:
+    rows = []
+    for case, volume, critical, cell, widths, levels in (
+            ("sneddon-2d", 2 * math.pi * 0.96, math.sqrt(1 / (0.96 * math.pi)), 0.125, 2, range(1, 4)),
+            ("sneddon", 16 * 0.96 / 3, math.sqrt(math.pi / (4 * 0.96)), 0.4, 1, range(1, 3))):
+        path = RESULTS / f"{case}-pressures.csv"
+        RESULTS.mkdir(parents=True, exist_ok=True)
+        path.write_text("".join(f"{critical * share / 100:.6g}\n" for share in [0.1, *range(70, 132, 2)]))
+        for level in levels:
+            size = cell / 2**level
+            run = fracture(f"valid-free-{case}-{level}", case, level,
+                           f"{FREE_WALLS[case]} -pf_length_scale {widths * size} {QUIET} -pf_halvings 0"
+                           f" -pf_load_table {path}")
+            gap = run.column("crack_volume")[0] / run.column("load")[0] / volume - 1
+            low, high = onset(run)
+            rows.append(["2D" if "2d" in case else "3D", f"{run.unknowns:,}", f"{size:.3g}", f"{100 * gap:+.1f} %",
+                         f"{low:.3f} to {high:.3f}", f"{critical:.3f}",
+                         f"{100 * (low / critical - 1):+.0f} to {100 * (high / critical - 1):+.0f} %"])
+    publish(PAGE, "free-walls",
+            ["Crack", "Unknowns", "Cell size", "Gap in volume", "Critical pressure", "Closed form", "Gap"], rows)
+
+
 if __name__ == "__main__":
-    main(__doc__, [other_codes, sneddon])
+    main(__doc__, [other_codes, sneddon, free_walls])
