@@ -136,7 +136,7 @@ def test_hundreds_of_conditions_materials_and_cracks(phasefield, tmp_path):
     bar = (f"-pf_specimen_size {count},1 -pf_specimen_cells {count},1 -pf_specimen_notch 0 -pf_young 1 -pf_poisson 0"
            " -pf_gc 1e12 -pf_steps 1 -pf_load_increment 1 -options_file", tmp_path / "many.opts")
     compliance = sum(1 / (k + 1) for k in range(count))
-    assert phasefield(*bar, ranks=2)["reaction_right_x"][0] == pytest.approx(1 / compliance, rel=1e-5)
+    assert phasefield(*bar)["reaction_right_x"][0] == pytest.approx(1 / compliance, rel=1e-5)
     cracks = [f"-pf_crack_c{k}_segment {k}.5,0,{k}.5,1" for k in range(count)]
     broken = phasefield(*bar, "-pf_gc 1 -pf_crack", ",".join(f"c{k}" for k in range(count)), *cracks)
     assert broken["fracture_energy"][0] == pytest.approx(count / (2 * 2))
@@ -149,7 +149,7 @@ def test_too_many_other_options_get_one_line(phasefield):
 @pytest.mark.parametrize("options", ["-format msh22", "-format msh41 -bin"])
 def test_a_periodic_mesh_gets_a_warning(phasefield, tmp_path, options):
     mesh = mesh_with_gmsh(tmp_path / "m.msh", """SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1};
-        Periodic Curve{2} = {4} Translate{1, 0, 0}; Physical Surface(1) = {1};
+        Periodic Curve{2} = {4} Translate{1, 0, 0}; Physical Surface(1) = {1}; Physical Curve("sides") = {2, 4};
         Physical Curve("bottom") = {1}; Physical Curve("top") = {3};""", options)
     assert phasefield.start(SHORT, "-dm_plex_filename", mesh, ranks=2).stderr.count("$Periodic section") == 1
 

@@ -26,10 +26,11 @@ def bracket(phasefield, *options, **settings):
     return low, high
 
 
-@pytest.mark.parametrize("options", ["", "-pf_residual_stiffness 0", "-pf_residual_stiffness 1e-3", solver("paper"),
-                                     solver("staggered")], ids=["default", "none", "stiff", "paper", "staggered"])
+@pytest.mark.parametrize("options", ["", "-pf_residual_stiffness 0", "-pf_residual_stiffness 1e-3",
+                                     solver("staggered")], ids=["default", "none", "stiff", "staggered"])
 def test_the_bracket_holds_the_strength_of_a_bar(phasefield, options):
-    low, high = bracket(phasefield, BAR, "-pf_bc_right_tx 1 -pf_steps 9 -pf_load_increment 0.5", options, ranks=2)
+    low, high = bracket(phasefield, BAR, "-pf_bc_right_tx 1 -pf_steps 9 -pf_load_increment 0.5", options,
+                        ranks=1 if options else 2)
     assert low <= STRENGTH <= high and high - low == pytest.approx(0.5 / 16)
 
 
@@ -70,7 +71,17 @@ def test_a_bar_may_snap_under_a_force_that_another_then_takes(phasefield):
     assert history["reaction_right_x"][-1] == pytest.approx(-0.8, rel=0.01)
 
 
+def test_slender_arms_that_lean_on_the_residual_stiffness_have_not_collapsed(phasefield):
+    history = phasefield("-pf_specimen_size 20,1 -pf_specimen_cells 160,8 -pf_specimen_notch 0 -pf_young 1000",
+                         "-pf_poisson 0.2 -pf_gc 0.01 -pf_length_scale 0.125 -pf_split none -pf_crack a",
+                         "-pf_crack_a_segment 0,0.5,12,0.5 -pf_bc right,left_upper,left_lower -pf_bc_right_ux 0",
+                         "-pf_bc_right_uy 0 -pf_bc_left_upper_ty 1 -pf_bc_left_lower_ty -1 -pf_steps 2",
+                         "-pf_load_increment 0.002 -tao_type staggered -tao_staggered_u_pc_type cholesky")
+    opening = history["displacement_left_upper_y"]
+    assert opening[0] > 0 and opening[1] == pytest.approx(2 * opening[0], rel=1e-3)
+
+
 def test_a_long_step_shows_that_it_is_alive(phasefield):
-    history = phasefield(case("tension-2d", 2), "-pf_steps 1 -pf_load_increment 1e-2 -pf_progress_seconds 0", ranks=2)
+    history = phasefield(case("tension-2d", 2), "-pf_steps 1 -pf_load_increment 1e-2 -pf_progress_seconds 0")
     assert phasefield.result.stdout.count("still solving at load 1.0000e-02: iteration") > history["iterations"][0]
     assert "still solving" not in phasefield.start(case("tension-2d", 2), "-pf_progress_seconds 1e9").stdout

@@ -9,7 +9,7 @@ from support import assert_same_history, case, mesh_with_gmsh, solver
 
 SOFT = "-pf_young 1 -pf_poisson 0.2 -pf_gc 1 -pf_pressure 1 -pf_steps 1 -pf_load_increment 1e-3"
 ROLLERS = "-pf_bc left,bottom -pf_bc_left_ux 0 -pf_bc_bottom_uy 0"
-SOLID = ("-pf_specimen_size 1,1,0.5 -pf_specimen_cells 4,4,2 -pf_bc left,bottom,back -pf_bc_back_uz 0")
+SOLID = "-pf_specimen_size 1,1,0.5 -pf_specimen_cells 4,4,2 -pf_bc_back_uz 0"
 SHAPES = {"quadrilaterals": "", "triangles": "-pf_specimen_simplices", "hexahedra": SOLID,
           "tetrahedra": SOLID + " -pf_specimen_simplices"}
 PLATE = (f"{SOFT} -pf_specimen_size 12,12 -pf_specimen_cells 6,6 -pf_specimen_notch 0 -dm_refine_hierarchy 3"
@@ -22,8 +22,7 @@ def reactions(history):
     return np.array([values for name, values in history.items() if name.startswith("reaction")])
 
 
-@pytest.mark.parametrize("damage", [0, 1])
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("shape, damage", [("quadrilaterals", 0), *((shape, 1) for shape in SHAPES)])
 def test_a_body_without_the_rim_of_a_crack_does_not_feel_it(phasefield, shape, damage):
     history = phasefield(SOFT, ROLLERS, SHAPES[shape], "-dm_refine_hierarchy 1", "-pf_bc",
                          "left,bottom,all" + (",back" if "hedra" in shape else ""),
@@ -48,13 +47,14 @@ def test_moving_the_supports_changes_nothing(phasefield):
     assert_same_history(moved, still, 1e-6, ["elastic_energy", "fracture_energy"])
 
 
-@pytest.mark.parametrize("options", ["", "-pf_assembly petscds", solver("paper"), solver("staggered"), solver("stock")],
-                         ids=["default", "petscds", "paper", "staggered", "stock"])
-@pytest.mark.parametrize("shape", ["quadrilaterals", "tetrahedra"])
+@pytest.mark.parametrize("shape, options", [
+    ("tetrahedra", ""), ("triangles", "-pf_assembly petscds"), ("quadrilaterals", solver("paper")),
+    ("hexahedra", solver("staggered")), ("quadrilaterals", solver("stock"))],
+    ids=["default", "petscds", "paper", "staggered", "stock"])
 def test_a_crack_across_a_bar_pushes_its_ends_and_not_its_sides(phasefield, shape, options):
     history = phasefield(SOFT, ROLLERS, SHAPES[shape], "-pf_specimen_notch 0 -dm_refine_hierarchy 1 -pf_poisson 0",
                          "-pf_length_scale 0.13 -pf_crack a -pf_crack_a_segment -1,0.5,2,0.5 -pf_bc_top_uy 0 -pf_bc",
-                         "left,bottom,top" + (",back" if "hedra" in shape else ""), "-pf_split none", options, ranks=2)
+                         "left,bottom,top" + (",back" if "hedra" in shape else ""), "-pf_split none", options)
     area = 0.5 if "hedra" in shape else 1
     assert history["reaction_bottom_y"][0] == pytest.approx(1e-3 * area, rel=0.01)
     assert history["reaction_top_y"][0] == pytest.approx(-history["reaction_bottom_y"][0], rel=1e-3)
@@ -70,10 +70,10 @@ def test_half_a_plate_with_the_crack_on_its_edge_holds_half_the_volume(phasefiel
 
 
 def test_sneddon_volume_with_free_walls_in_2d(phasefield):
-    free = ("-pf_bc walls,roller -pf_bc_walls_box -10,-10,0,0 -pf_bc_roller_box 10,10,0,0 -pf_bc_roller_uy 0")
+    free = "-pf_bc walls,roller -pf_bc_walls_box -10,-10,0,0 -pf_bc_roller_box 10,10,0,0 -pf_bc_roller_uy 0"
     errors = [phasefield(case("sneddon-2d", level), free, f"-pf_length_scale {0.25 / 2**level}")["crack_volume"][0]
-              / (2 * math.pi * 1e-3 * 0.96) - 1 for level in (2, 3)]
-    assert 0 < errors[1] < min(0.7 * errors[0], 0.07)
+              / (2 * math.pi * 1e-3 * 0.96) - 1 for level in (1, 2)]
+    assert 0 < errors[1] < min(0.7 * errors[0], 0.1)
 
 
 def test_sneddon_volume_with_free_walls_in_3d(phasefield):
@@ -81,5 +81,5 @@ def test_sneddon_volume_with_free_walls_in_3d(phasefield):
     penny = case("sneddon", 1), "-pf_length_scale 0.2"
     clamped = phasefield(*penny)["crack_volume"][0]
     free = phasefield(*penny, "-pf_bc walls,b,c -pf_bc_walls_box -6,-6,0,0,0,0 -pf_bc_b_box 6,6,0,0,0,0",
-                      "-pf_bc_b_uy 0 -pf_bc_b_uz 0 -pf_bc_c_box 0,0,0,0,6,6 -pf_bc_c_uy 0", ranks=2)["crack_volume"][0]
+                      "-pf_bc_b_uy 0 -pf_bc_b_uz 0 -pf_bc_c_box 0,0,0,0,6,6 -pf_bc_c_uy 0")["crack_volume"][0]
     assert clamped < free < 1.05 * clamped

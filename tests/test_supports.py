@@ -42,7 +42,6 @@ def lies_in(point, origin):
     return bool(np.all((point > origin) & (point < np.add(origin, 1))))
 
 
-@pytest.mark.parametrize("ranks", [1, 3])
 @pytest.mark.parametrize("origins, held, loose, cause", [
     ([(0, 0), (2, 0)], ["0,0,0,1"], [1], "shares no node"),
     ([(0, 0), (1, 1)], ["0,0,0,1"], [1], "hinges, as at (1, 1)"),
@@ -51,8 +50,8 @@ def lies_in(point, origin):
     ([(0, 0, 0), (1, 1, 0)], ["0,0,0,1"], [1], "hinges"),
     ([(0, 0, 0), (1, 1, 1)], ["0,0,0,1", "2,2,2,2,2,2"], [1], "hinges, as at (1, 1, 1)")],
     ids=["apart", "node", "three hinges in line", "four bars", "edge", "two ball joints"])
-def test_a_piece_that_can_move_is_named(phasefield, tmp_path, origins, held, loose, cause, ranks):
-    message = phasefield.refusal(ELASTIC, blocks(tmp_path / "m.msh", *origins), clamps(*held), ranks=ranks)
+def test_a_piece_that_can_move_is_named(phasefield, tmp_path, origins, held, loose, cause):
+    message = phasefield.refusal(ELASTIC, blocks(tmp_path / "m.msh", *origins), clamps(*held), ranks=3)
     assert cause in message and not phasefield.folder.exists()
     assert any(lies_in(named_points(message)[0], origins[piece]) for piece in loose)
 

@@ -103,3 +103,10 @@ TEST(Density, VolumetricDeviatoricSplitKeepsOnlyTheBulkModulusInCompression) {
   EXPECT_NEAR(densityAt<3>(law, {-1, 0, 0, 0.3}, 1).elasticEnergy, (steel.lambda + 2 * steel.mu / 3) / 2, 1e-14);
   EXPECT_NEAR(densityAt<3>(law, {1, 0, 0, 0.3}, 1).elasticEnergy, 0, 1e-14);
 }
+
+TEST(Density, PressureActsOnlyWhereThereIsDamage) {
+  Law law = spectral;
+  law.pressure = 7;
+  for (const auto &[damage, stress] : {std::pair(0.0, 0.0), std::pair(0.5, -5.25), std::pair(1.0, -7.0)})
+    for (int i = 0; i < 6; ++i) EXPECT_EQ(densityAt<3>(law, {}, damage).stress[i], i < 3 ? stress : 0);
+}
