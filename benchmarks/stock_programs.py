@@ -149,7 +149,7 @@ class Tutorial:
         if not path.exists():
             path.write_text(json.dumps(asdict(self.run(options, limit))))
         kept = json.loads(path.read_text())
-        return Outcome(**{**kept, "solves": [Solve(**solve) for solve in kept["solves"]]})
+        return Outcome(kept["status"], kept["seconds"], kept["errors"], [Solve(**solve) for solve in kept["solves"]])
 
 
 def find_tutorials() -> list[Tutorial]:

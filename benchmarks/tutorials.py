@@ -54,7 +54,7 @@ def distance(expected: Solve, actual: Solve) -> float:
     if len(expected.samples) != len(actual.samples) or any(map(math.isnan, expected.samples + actual.samples)):
         return math.inf
     # The floor lets two approximations of a zero solution agree.
-    scale = max([1e-6, *map(abs, expected.samples)])
+    scale = max([1e-6] + [abs(value) for value in expected.samples])
     return max((abs(a - b) for a, b in zip(expected.samples, actual.samples)), default=0) / scale
 
 

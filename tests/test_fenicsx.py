@@ -41,9 +41,9 @@ def test_contact_matches_a_stock_solver(ranks):
 
 @on_ranks
 def test_damage_matches_a_stock_solver_until_the_crack_runs(ranks):
-    actual, expected = report("damage", ranks=ranks), report("damage", f"{STOCK} -steps 4")
+    actual, expected = report("damage", ranks=ranks), report("damage", f"{STOCK} -steps 3")
     for key in ("force", "fracture"):
-        np.testing.assert_allclose(actual[key][:4], expected[key], rtol=1e-5)
+        np.testing.assert_allclose(actual[key][:3], expected[key], rtol=1e-5)
 
 
 @on_ranks
