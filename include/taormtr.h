@@ -96,6 +96,26 @@ PETSC_EXTERN PetscErrorCode TaoRMTRGetLevels(Tao tao, PetscInt *levels);
 PETSC_EXTERN PetscErrorCode TaoRMTRSetLevelDM(Tao tao, PetscInt level, DM dm);
 
 /*@C
+  TaoRMTRSetCoordinates - Tells the solver where the unknowns lie, so that it can coarsen any mesh
+
+  Logically Collective
+
+  Input Parameters:
++ tao         - the solver
+- coordinates - a point for each of this rank's nodes, or for each of its unknowns; the block size is the dimension
+
+  Notes:
+  With these, the levels of a system reproduce its rigid motions. A `DMPLEX`, or rigid-body modes as the Hessian's
+  near-null space, tell the solver the same. A scalar problem has no need of them.
+
+  If the program has set levels too, and the coarsest of them is still large, the accelerated cycle adds more below
+  it. `TaoRMTRGetLevels()` and `TaoRMTRGetModel()` count those as well.
+
+.seealso: `TaoRMTRSetLevels()`, `TaoRMTRCreateMeshInterpolations()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetCoordinates(Tao tao, Vec coordinates);
+
+/*@C
   TaoRMTRSetInterpolation - Sets the matrix that carries corrections from level - 1 to level
 
   Logically Collective
@@ -366,6 +386,25 @@ PETSC_EXTERN PetscErrorCode TaoRMTRGetCoarseKSP(Tao tao, KSP *ksp);
 .seealso: `TaoRMTRSetInterpolation()`, `TaoRMTRCreateProjection()`
 @*/
 PETSC_EXTERN PetscErrorCode TaoRMTRCreateInterpolation(DM coarse, DM fine, Mat *interpolation);
+
+/*@C
+  TaoRMTRCreateMeshInterpolations - Creates the levels that the solver makes of a mesh, for use with `PCMG`
+
+  Collective
+
+  Input Parameters:
++ matrix      - an assembled matrix, whose block size is the number of unknowns on a node
+- coordinates - as for `TaoRMTRSetCoordinates()`, or `NULL`
+
+  Output Parameters:
++ count          - the number of levels below the matrix's own
+- interpolations - one for each of those, from the coarsest; the caller frees them with `MatDestroy()`, and the array
+                   with `PetscFree()`
+
+.seealso: `TaoRMTRSetCoordinates()`, `TaoRMTRCreateInterpolation()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRCreateMeshInterpolations(Mat matrix, Vec coordinates, PetscInt *count,
+                                                            Mat **interpolations);
 
 /*@C
   TaoRMTRCreateProjection - Creates a matrix that carries iterates to the coarser level

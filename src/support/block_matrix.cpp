@@ -2,6 +2,8 @@
 
 #include "support/scalar_copy.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <functional>
 #include <string_view>
 
@@ -132,6 +134,23 @@ std::uint64_t BlockMatrix::patternHash() const {
   for (const BlockRows *part : {&own_, &remote_})
     if (part->starts) hash = extendHash(extendHash(hash, part->starts, rows_ + 1), part->columns, part->starts[rows_]);
   return patternHash_ = hash | 1;
+}
+
+std::array<double, largestBlockSize> componentDiagonals(const BlockMatrix &matrix) {
+  const int size = matrix.blockSize();
+  std::array<double, largestBlockSize> logarithms{}, counts{};
+  for (PetscInt node = 0; node < matrix.rows(); node += matrix.rows() / 500 + 1) {
+    const double *block = matrix.diagonalBlock(node);
+    for (int c = 0; block && c < size; ++c) {
+      const double entry = std::abs(block[c * size + c]);
+      if (entry == 0 || entry == 1 || !std::isfinite(entry)) continue;
+      logarithms[c] += std::log(entry);
+      ++counts[c];
+    }
+  }
+  for (auto *sums : {&logarithms, &counts}) reduceInPlace(matrix.comm(), sums->data(), largestBlockSize, MPI_SUM);
+  for (int c = 0; c < size; ++c) logarithms[c] = counts[c] > 0 ? std::exp(logarithms[c] / counts[c]) : 0;
+  return logarithms;
 }
 
 // A program that rebuilds its matrix often arrives at the same pattern, so a new state calls for the hash.

@@ -1,6 +1,7 @@
 // Direct access to the storage of a square AIJ or BAIJ matrix.
 #pragma once
 
+#include "support/simd.hpp"
 #include "support/sparse_rows.hpp"
 
 #include <petscmat.h>
@@ -68,6 +69,16 @@ private:
   std::pair<PetscObjectId, PetscObjectState> identity_{-1, -1};
 };
 
+// Calls visit(column, block index, part) for each block of a row. Ghost columns follow the owned ones.
+template <class Visit>
+ALWAYS_INLINE void forBlocks(const BlockMatrix &matrix, PetscInt row, Visit &&visit) {
+  const BlockRows &own = matrix.own(), &remote = matrix.remote();
+  for (PetscInt k = own.starts[row]; k < own.starts[row + 1]; ++k) visit(own.columns[k], k, own);
+  if (!matrix.hasRemote()) return;
+  for (PetscInt k = remote.starts[row]; k < remote.starts[row + 1]; ++k)
+    visit(matrix.rows() + remote.columns[k], k, remote);
+}
+
 // Calls visit(column, value) for each stored entry of a scalar row. Ghost columns follow the owned ones.
 template <class Visit>
 void forRow(const BlockMatrix &matrix, PetscInt row, Visit &&visit) {
@@ -92,6 +103,9 @@ void forEntries(const BlockMatrix &matrix, Visit &&visit) {
 }
 
 constexpr int largestBlockSize = 4;
+
+// Collective. The geometric mean of a sample of each component's diagonal entries, without zeros and Dirichlet ones.
+std::array<double, largestBlockSize> componentDiagonals(const BlockMatrix &matrix);
 
 // Calls the body with the block size as a compile-time constant.
 template <class Body>

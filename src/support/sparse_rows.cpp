@@ -19,6 +19,17 @@ void SparseRows::append(const SparseRows &more) {
   values.insert(values.end(), more.values.begin(), more.values.end());
 }
 
+SparseRows SparseRows::repeated(PetscInt blockSize) const {
+  SparseRows result;
+  result.reserve(static_cast<std::size_t>(rows()) * blockSize, columns.size() * blockSize);
+  for (PetscInt row = 0; row < rows(); ++row)
+    for (PetscInt component = 0; component < blockSize; ++component) {
+      for (PetscInt k = starts[row]; k < starts[row + 1]; ++k) result.add(columns[k] * blockSize + component, values[k]);
+      result.endRow();
+    }
+  return result;
+}
+
 SparseRows SparseRows::transposed(PetscInt columnCount) const {
   SparseRows result;
   result.starts.assign(columnCount + 1, 0);
@@ -119,16 +130,7 @@ std::vector<PetscInt> unknownsOfNodes(const std::vector<PetscInt> &nodes, PetscI
 }
 
 Owned<Mat> matrixFromRows(MPI_Comm comm, const SparseRows &rows, PetscInt ownedColumns, PetscInt blockSize) {
-  SparseRows expanded;
-  if (blockSize > 1)
-    expanded.reserve(static_cast<std::size_t>(rows.rows()) * blockSize, rows.columns.size() * blockSize);
-  if (blockSize > 1)
-    for (PetscInt row = 0; row < rows.rows(); ++row)
-      for (PetscInt component = 0; component < blockSize; ++component) {
-        for (PetscInt k = rows.starts[row]; k < rows.starts[row + 1]; ++k)
-          expanded.add(rows.columns[k] * blockSize + component, rows.values[k]);
-        expanded.endRow();
-      }
+  const SparseRows expanded = blockSize > 1 ? rows.repeated(blockSize) : SparseRows();
   const SparseRows &scalar = blockSize > 1 ? expanded : rows;
   Owned<Mat> matrix;
   TRY(MatCreate(comm, matrix.put()));

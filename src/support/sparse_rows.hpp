@@ -15,6 +15,12 @@ struct SparseRows {
 
   PetscInt rows() const { return static_cast<PetscInt>(starts.size()) - 1; }
   PetscInt length(PetscInt row) const { return starts[row + 1] - starts[row]; }
+  struct Columns {
+    const PetscInt *first, *last;
+    const PetscInt *begin() const { return first; }
+    const PetscInt *end() const { return last; }
+  };
+  Columns columnsOf(PetscInt row) const { return {columns.data() + starts[row], columns.data() + starts[row + 1]}; }
   void reserve(std::size_t rowCount, std::size_t entries) {
     reserveLarge(starts, rowCount + 1);
     reserveLarge(columns, entries);
@@ -28,6 +34,8 @@ struct SparseRows {
   // For patterns: sorts the row's columns and drops the repeats.
   void endDistinctRow();
   void append(const SparseRows &more);
+  // With an identity of this size in place of each entry.
+  SparseRows repeated(PetscInt blockSize) const;
   SparseRows transposed(PetscInt columnCount) const;
 };
 

@@ -194,6 +194,16 @@ PetscFE Discretisation::scalarElement() const {
   return reinterpret_cast<PetscFE>(element);
 }
 
+Owned<Vec> Discretisation::createCoordinateVector() const {
+  Owned<Vec> vector;
+  TRY(VecCreate(comm(), vector.put()));
+  TRY(VecSetSizes(vector, nodes_.owned() * dimension_, PETSC_DETERMINE));
+  TRY(VecSetBlockSize(vector, dimension_));
+  TRY(VecSetType(vector, VECSTANDARD));
+  std::copy_n(coordinates_.begin(), localSize(vector), Writer(vector).data());
+  return vector;
+}
+
 SparseRows Discretisation::cellsOfNodes() const {
   SparseRows nodesOfCells;
   nodesOfCells.columns.assign(cellNodes_.begin(), cellNodes_.end());

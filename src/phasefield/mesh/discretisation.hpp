@@ -48,6 +48,8 @@ public:
     return local < nodes_.owned() ? nodes_.first() + local : ghosts_[local - nodes_.owned()];
   }
   const std::vector<double> &coordinates() const { return coordinates_; }
+  // Collective. Those of the owned nodes, in blocks of the dimension.
+  Owned<Vec> createCoordinateVector() const;
   Point position(PetscInt node) const {
     const double *at = &coordinates_[static_cast<std::size_t>(node) * dimension_];
     return {at[0], at[1], dimension_ == 3 ? at[2] : 0};

@@ -1,22 +1,11 @@
-// Points and boxes in space. In 2D the third coordinate is zero.
+// Boxes in space. In 2D the third coordinate is zero.
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <cmath>
+#include "support/point.hpp"
 
 namespace phasefield {
 
-using Point = std::array<double, 3>;
-
-inline Point operator+(const Point &a, const Point &b) { return {a[0] + b[0], a[1] + b[1], a[2] + b[2]}; }
-inline Point operator-(const Point &a, const Point &b) { return {a[0] - b[0], a[1] - b[1], a[2] - b[2]}; }
-inline Point operator*(double factor, const Point &a) { return {factor * a[0], factor * a[1], factor * a[2]}; }
-inline double inner(const Point &a, const Point &b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
-inline double length(const Point &a) { return std::sqrt(inner(a, a)); }
-inline Point cross(const Point &a, const Point &b) {
-  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-}
+using namespace taormtr;
 
 struct Box {
   Point low{}, high{};

@@ -49,6 +49,19 @@ void FieldSolver::setUp(const BlockMatrix &hessian) {
   configureSolver();
 }
 
+std::vector<Owned<Mat>> FieldSolver::createInterpolations() {
+  std::vector<Owned<Mat>> interpolations;
+  for (std::size_t l = 1; l < problem_.levels(); ++l)
+    interpolations.push_back(fieldInterpolation(problem_.interpolation(l), stride_, width_));
+  if (problem_.levels() > 1) return interpolations;
+  PetscInt count = 0;
+  Mat *matrices = nullptr;
+  TRY(TaoRMTRCreateMeshInterpolations(matrix_.mat(), problem_.space().createCoordinateVector(), &count, &matrices));
+  for (PetscInt l = 0; l < count; ++l) *interpolations.emplace_back().put() = matrices[l];
+  TRY(PetscFree(matrices));
+  return interpolations;
+}
+
 void FieldSolver::configureSolver() {
   PC pc = nullptr;
   TRY(KSPSetOperators(ksp_, matrix_.mat(), matrix_.mat()));
@@ -57,12 +70,13 @@ void FieldSolver::configureSolver() {
   TRY(KSPGetPC(ksp_, &pc));
   TRY(PCSetType(pc, field_ == Fields::damage ? PCJACOBI : PCMG));
   TRY(PCSetFromOptions(pc));
-  if (hasType(pc, PCMG) && problem_.levels() == 1) TRY(PCSetType(pc, PCGAMG));
   if (hasType(pc, PCMG)) {
-    TRY(PCMGSetLevels(pc, static_cast<PetscInt>(problem_.levels()), nullptr));
+    const std::vector<Owned<Mat>> interpolations = createInterpolations();
+    const auto finest = static_cast<PetscInt>(interpolations.size());
+    TRY(PCMGSetLevels(pc, finest + 1, nullptr));
     TRY(PCMGSetGalerkin(pc, PC_MG_GALERKIN_BOTH));
-    for (PetscInt l = 1; l < static_cast<PetscInt>(problem_.levels()); ++l) {
-      TRY(PCMGSetInterpolation(pc, l, fieldInterpolation(problem_.interpolation(l), stride_, width_)));
+    for (PetscInt l = 1; l <= finest; ++l) {
+      TRY(PCMGSetInterpolation(pc, l, interpolations[l - 1]));
       // Set here and not by options, which would reach GAMG too: its coarse matrices can have zeros on the diagonal.
       KSP smoother = nullptr;
       PC sweep = nullptr;

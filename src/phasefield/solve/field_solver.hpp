@@ -31,6 +31,7 @@ public:
 
 private:
   void setUp(const BlockMatrix &hessian);
+  std::vector<Owned<Mat>> createInterpolations();
   void configureSolver();
   double loadRightHandSide(const Iterate &iterate);
   void removeHeld();

@@ -50,7 +50,7 @@ LoadStepper::LoadStepper(Problem &problem, const Conditions &conditions, const S
   rejectMisspeltOptions(tao_, settings.optionNames);
   TRY(TaoSetConvergenceTest(tao_, convergenceTest, this));
   problem.setCallbacks(tao_);
-  if (settings.tipShare > 0 && problem.levels() > 1) {
+  if (settings.tipShare > 0) {
     tipSolver_.emplace(problem, settings.tipShare);
     TRY(TaoRMTRSetLocalSolve(tao_, TipSolver::localSolve, &*tipSolver_));
   }

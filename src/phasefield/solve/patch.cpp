@@ -56,7 +56,8 @@ Patch::Patch(Problem &problem, const std::vector<char> &free) : problem_(problem
   // The tip stops once it has used up the patch's energy. To settle it further would be wasted, as the rest then moves.
   TRY(TaoSetTolerances(tao_, 0, 0, 0.03));
   TRY(TaoSetMaximumIterations(tao_, 30));
-  describeLevels();
+  TRY(TaoRMTRSetCoordinates(tao_, space_->createCoordinateVector()));
+  if (problem.levels() > 1) describeLevels();
 }
 
 void Patch::describeLevels() {

@@ -202,9 +202,11 @@ void Problem::setCallbacks(Tao tao) {
   TRY(TaoSetHessian(tao, matrix, matrix, Callback::hessian, context));
   if (settings_.backend == Backend::tuned && reassemblyTolerance(Fields::both) > 0)
     TRY(TaoRMTRSetHessianUpdate(tao, Callback::updateHessian, this));
+  TRY(TaoRMTRSetCoordinates(tao, space().createCoordinateVector()));
+  // For PETSc's own algebraic multigrid.
   PetscBool chosen = PETSC_FALSE;
-  TRY(PetscOptionsHasName(nullptr, nullptr, "-tao_rmtr_coarsening", &chosen));
-  if (chosen || levels() == 1) attachRigidMotions(space(), matrix);
+  TRY(PetscOptionsHasName(nullptr, nullptr, "-tao_rmtr_amg_pc_type", &chosen));
+  if (chosen || (levels() == 1 && !hasType(tao, TAORMTR))) attachRigidMotions(space(), matrix);
   if (hasType(tao, TAORMTR) && levels() > 1) return describeLevels(tao);
   // Without refinements, rmtr is left to find algebraic levels, which only the Galerkin model can use.
   char model[64] = TAORMTRMODELGALERKIN;

@@ -29,7 +29,7 @@ MULTIVERSIONED static double squaredMiss(const Descent &descent, Vec predictedGr
 AcceleratedCycle::AcceleratedCycle(Descent &finest, FineObjective &objective, std::unique_ptr<SubproblemSolver> solver,
                                    const TrustRegionRules &rules, Program program)
     : descent_(finest), objective_(objective), program_(program), rules_(rules), solver_(std::move(solver)),
-      quadratic_(finest.x()) {}
+      quadratic_(finest.x(), solver_->units()) {}
 
 void AcceleratedCycle::restart() {
   // Only the program can know how its problem has changed since the last solve.
@@ -176,7 +176,7 @@ Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) 
 
   metConcavity_ = metConcavity_ || outcome.negativeCurvature;
   double length = 1;
-  const double ratio = searchAlongStep(length, stale ? 1 : 12), size = norm(quadratic_.step(), NORM_INFINITY);
+  const double ratio = searchAlongStep(length, stale ? 1 : 12), size = quadratic_.stepSize();
   const bool accepted = rules_.accepts(ratio);
   if (accepted) descent_.accept();
 

@@ -25,6 +25,7 @@ public:
   bool needsHessian() override;
   Result run(Demand demand, const StepMonitor &monitor) override;
   PetscInt solveModel(BoxQuadratic &quadratic, Goal goal) override;
+  Vec units() const override { return solver_->units(); }
   void view(PetscViewer viewer) const override;
 
 private:

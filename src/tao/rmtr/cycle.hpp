@@ -61,6 +61,8 @@ public:
   virtual Result run(Demand demand, const StepMonitor &monitor) = 0;
   // Lowers a quadratic that has the iterate's Hessian. Returns the linear iterations.
   virtual PetscInt solveModel(BoxQuadratic &quadratic, Goal goal) = 0;
+  // In which the radius counts for each unknown; null if all are one.
+  virtual Vec units() const { return nullptr; }
   virtual void view(PetscViewer viewer) const = 0;
 };
 

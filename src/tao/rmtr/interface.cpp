@@ -87,6 +87,10 @@ PetscErrorCode TaoRMTRSetLevelDM(Tao tao, PetscInt level, DM dm) {
   return setOnLevel(tao, level, Levels::all, [&](Level &described) { described.dm = share(dm); });
 }
 
+PetscErrorCode TaoRMTRSetCoordinates(Tao tao, Vec coordinates) {
+  return set(tao, [&](Solver &solver) { solver.coordinates = share(coordinates); });
+}
+
 PetscErrorCode TaoRMTRSetInterpolation(Tao tao, PetscInt level, Mat interpolation) {
   return setOnLevel(tao, level, Levels::aboveCoarsest, [&](Level &fine) { fine.interpolation = share(interpolation); });
 }
@@ -157,6 +161,18 @@ PetscErrorCode TaoRMTRGetCoarseKSP(Tao tao, KSP *ksp) {
 
 PetscErrorCode TaoRMTRCreateInterpolation(DM coarse, DM fine, Mat *interpolation) {
   return guarded([&] { *interpolation = createInterpolation(coarse, fine).release(); });
+}
+
+PetscErrorCode TaoRMTRCreateMeshInterpolations(Mat matrix, Vec coordinates, PetscInt *count, Mat **interpolations) {
+  return guarded([&] {
+    Owned<Vec> like;
+    TRY(MatCreateVecs(matrix, like.put(), nullptr));
+    const BlockMatrix entries(matrix, std::max(1, BlockMatrix::storedBlockSize(matrix)));
+    const Hierarchy hierarchy({}, {like, nullptr, entries.mat(), coordinates}, {}, "");
+    *count = hierarchy.finest();
+    TRY(PetscMalloc1(*count, interpolations));
+    for (PetscInt l = 0; l < *count; ++l) (*interpolations)[l] = hierarchy.prolongation(l + 1).createMatrix().release();
+  });
 }
 
 PetscErrorCode TaoRMTRCreateProjection(DM fine, Mat interpolation, TaoRMTRProjectionType type, Mat *projection) {

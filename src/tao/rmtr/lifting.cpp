@@ -30,11 +30,11 @@ double Lifting::dueMove(const DominantRows &dominant) const {
   return converging && move > 4 * PETSC_MACHINE_EPSILON * norm(descent_.x(), NORM_INFINITY) ? move : 0;
 }
 
-// Leaves the rest of the step in the quadratic. A row that proves not to be linear is no condition, and stays.
-bool Lifting::moveConditionsAlone(const DominantRows &dominant) {
+// Takes their part out of the step. A row that proves not to be linear is no condition, and stays.
+bool Lifting::moveConditionsAlone(const DominantRows &dominant, Vec step) {
   TRY(VecZeroEntries(work_));
   {
-    const Writer move(work_), rest(quadratic_->step());
+    const Writer move(work_), rest(step);
     for (const PetscInt i : dominant.rows()) move[i] = std::exchange(rest[i], 0);
   }
   const bool defined = descent_.visit(work_, 1);
@@ -47,17 +47,17 @@ bool Lifting::moveConditionsAlone(const DominantRows &dominant) {
       if (std::abs(after[i]) > linearShare * std::abs(before[i]) && low[i] < x[i] && x[i] < up[i])
         strays = std::exchange(move[i], 0) != 0 || strays;
   }
-  strays = anyOver(quadratic_->comm(), strays);
+  strays = anyOver(commOf(step), strays);
   if (!defined || (strays && (norm(work_, NORM_1) == 0 || !descent_.visit(work_, 1)))) return false;
   descent_.jump();
   return true;
 }
 
-void Lifting::followConditions() {
-  const double slope = dot(descent_.gradient(), quadratic_->step());
+void Lifting::followConditions(Vec step) {
+  const double slope = dot(descent_.gradient(), step);
   for (int halvings = 0; halvings < 5 && slope < 0; ++halvings) {
     const double length = std::ldexp(1.0, -halvings);
-    if (descent_.tryStep(quadratic_->step(), length, -length * slope / 2) > 0) return descent_.accept();
+    if (descent_.tryStep(step, length, -length * slope / 2) > 0) return descent_.accept();
   }
 }
 
@@ -70,24 +70,25 @@ std::optional<PetscInt> Lifting::step(Cycle &cycle, const Hessian &hessian, bool
   if (!dominant.standApart() || move > 0) lastMove_ = move;
   if (move == 0) return std::nullopt;
 
-  if (!quadratic_) quadratic_.emplace(descent_.x());
   if (!work_) work_ = duplicate(descent_.x());
-  BoxQuadratic &quadratic = *quadratic_;
-  const double radius = std::max(descent_.radius, 4 * move);
+  BoxQuadratic quadratic(descent_.x(), cycle.units());
+  PetscReal smallestUnit = 1;
+  if (cycle.units()) TRY(VecMin(cycle.units(), nullptr, &smallestUnit));
+  const double radius = std::max(descent_.radius, 4 * move / smallestUnit);
   quadratic.confine(descent_.x(), descent_.lower(), descent_.upper(), radius);
   quadratic.start(hessian, descent_.gradient());
   const double linearised = quadratic.freeGradientNorm();
   naturalResidual_ = std::max(weighedResidual(dominant, descent_.x(), descent_.gradient()), linearised);
   const PetscInt cycles = cycle.solveModel(quadratic, {(lastChance ? 1e-5 : 1e-2) * linearised, radius, false});
   quadratic.finish();
-  const double size = norm(quadratic.step(), NORM_INFINITY);
+  const double size = quadratic.stepSize();
 
   const bool defined = descent_.visit(quadratic.step(), 1);
   if (defined && !descent_.trialIsHigher() &&
       weighedResidual(dominant, descent_.shown(), descent_.trialGradient()) < naturalResidual_ / 2)
     descent_.jump();
-  else if (moveConditionsAlone(dominant))
-    followConditions();
+  else if (moveConditionsAlone(dominant, quadratic.step()))
+    followConditions(quadratic.step());
   else if (norm(work_, NORM_1) == 0)
     return std::nullopt;
   else {

@@ -22,11 +22,10 @@ public:
 private:
   double weighedResidual(const DominantRows &dominant, Vec x, Vec gradient);
   double dueMove(const DominantRows &dominant) const;
-  bool moveConditionsAlone(const DominantRows &dominant);
-  void followConditions();
+  bool moveConditionsAlone(const DominantRows &dominant, Vec step);
+  void followConditions(Vec step);
 
   Descent &descent_;
-  std::optional<BoxQuadratic> quadratic_;
   Owned<Vec> work_;
   double lastMove_ = 0, naturalResidual_ = 0;
 };

@@ -1,7 +1,6 @@
 #include "tao/rmtr/recursive_cycle.hpp"
 
 #include "tao/rmtr/events.hpp"
-#include "tao/rmtr/hierarchy/galerkin_product.hpp"
 
 #include <cmath>
 
@@ -41,7 +40,6 @@ struct RecursiveCycle::Stage {
   std::unique_ptr<Descent> ownDescent;
   // Above the coarsest level.
   Owned<Vec> correction;
-  std::unique_ptr<GalerkinProduct> product;
   Owned<Mat> generalProduct;
 };
 
@@ -67,7 +65,6 @@ RecursiveCycle::RecursiveCycle(Descent &finest, Hierarchy &hierarchy, const std:
     stage.solver = settings.createSolver(like, coarseSolver);
     if (l == 0) continue;
     stage.correction = duplicate(like);
-    stage.product = std::make_unique<GalerkinProduct>(hierarchy.prolongation(l));
   }
 }
 
@@ -150,7 +147,7 @@ bool RecursiveCycle::enterCoarseLevel(PetscInt level) {
     if (transfers.restriction)
       TRY(MatMult(transfers.restriction, fine.descent->gradient(), site.gradient));
     else
-      TRY(MatMultTranspose(transfers.interpolation, fine.descent->gradient(), site.gradient));
+      hierarchy_.prolongation(level + 1).restrictGradient(fine.descent->gradient(), site.gradient);
 
     // One rule carries both the problem's bounds and the trust region down.
     BoxQuadratic &box = *fine.quadratic;
@@ -176,7 +173,7 @@ double RecursiveCycle::correctFromBelow(PetscInt level) {
     const LoggedScope scope(events::transfer);
     Vec coarseStep = coarse.quadratic->step();
     TRY(VecWAXPY(coarseStep, -1, siteOf(coarse.model).anchor, coarse.descent->x()));
-    TRY(MatMult(hierarchy_[level].interpolation, coarseStep, fine.correction));
+    hierarchy_.prolongation(level).interpolate(coarseStep, fine.correction);
   }
   return judge(level, "correction", fine.correction, predictedReduction);
 }
@@ -190,8 +187,8 @@ Mat RecursiveCycle::restrictHessian(PetscInt fineLevel) {
       "-tao_rmtr_model first_order");
   const Level &transfers = hierarchy_[fineLevel];
   if (!transfers.restriction) {
-    fine.product->compute(BlockMatrix(hessian, hierarchy_.blockSize()), {});
-    return fine.product->result().mat();
+    hierarchy_.product(fineLevel).compute(BlockMatrix(hessian, hierarchy_.blockSize()), {});
+    return hierarchy_.product(fineLevel).result().mat();
   }
   const LoggedScope scope(events::galerkin);
   TRY(MatMatMatMult(transfers.restriction, BlockMatrix(hessian, 1).mat(), transfers.interpolation, MAT_INITIAL_MATRIX,

@@ -5,12 +5,28 @@
 #include "tao/rmtr/bounds.hpp"
 #include "tao/rmtr/lifting.hpp"
 #include "tao/rmtr/notice.hpp"
+#include "tao/rmtr/qp/rearranged_solver.hpp"
 #include "tao/rmtr/recursive_cycle.hpp"
 #include "tao/rmtr/stopping.hpp"
 
 #include <cmath>
 
 namespace taormtr {
+
+namespace {
+
+struct HessianKind {
+  PetscInt blockSize = 0; // 0 without entries
+  bool assembled = false; // the entries are those of the action
+
+  bool operator==(const HessianKind &other) const { return blockSize == other.blockSize && assembled == other.assembled; }
+};
+
+bool allGalerkin(const std::vector<Owned<TaoRMTRModel>> &models) {
+  return std::all_of(models.begin(), models.end(), [](TaoRMTRModel model) { return hasType(model, TAORMTRMODELGALERKIN); });
+}
+
+} // namespace
 
 // Lasts across solves. Later members refer to earlier ones.
 struct Solver::Machinery {
@@ -24,7 +40,7 @@ struct Solver::Machinery {
   Lifting lifting;
   Stopping stopping;
   bool symmetryChecked = false;
-  PetscInt hessianBlockSize = 0; // that the levels were built for; 0 for a Hessian without entries
+  HessianKind hessianKind; // that the levels were built for
   std::unique_ptr<Hierarchy> hierarchy;
   ModelSwitch modelSwitch;
   std::vector<Owned<TaoRMTRModel>> models;
@@ -91,17 +107,23 @@ void Solver::prepareIterate() {
 // Builds them if there are none, or if the program has changed to another kind of Hessian.
 void Solver::prepareLevels() {
   Machinery &parts = *machinery_;
-  Mat entries = parts.descent.hessian().entries;
-  PetscInt blockSize = 0;
-  if (entries) TRY(MatGetBlockSize(entries, &blockSize));
-  if (std::exchange(parts.hessianBlockSize, blockSize) == blockSize && parts.cycle) return;
-  parts.cycle.reset();
-  parts.coarseSolver.reset();
-  parts.models.clear();
-  parts.hierarchy.reset();
-  parts.hierarchy =
-      std::make_unique<Hierarchy>(declaredLevels, tao_->solution, parts.dm, entries, settings.hierarchy, prefix());
-  createModels();
+  const Hessian &hessian = parts.descent.hessian();
+  HessianKind kind{0, hessian.action == hessian.entries};
+  if (hessian.entries) TRY(MatGetBlockSize(hessian.entries, &kind.blockSize));
+  if (std::exchange(parts.hessianKind, kind) == kind && parts.cycle) return;
+  const auto build = [&](bool accelerated) {
+    parts.cycle.reset();
+    parts.coarseSolver.reset();
+    parts.models.clear();
+    parts.hierarchy.reset();
+    const FineLevel fine{tao_->solution, parts.dm, hessian.entries, coordinates, accelerated && kind.assembled, accelerated};
+    parts.hierarchy = std::make_unique<Hierarchy>(declaredLevels, fine, settings.hierarchy, prefix());
+    createModels();
+  };
+  const bool likelyAccelerated = settings.cycle != TAO_RMTR_CYCLE_RECURSIVE && settings.model == TAORMTRMODELGALERKIN;
+  build(likelyAccelerated);
+  // A level's own options may have chosen another model.
+  if (likelyAccelerated && !allGalerkin(parts.models)) build(false);
   createCycle();
   for (TaoRMTRModel model : parts.models) setUpModel(model);
   parts.cycle->restart();
@@ -131,7 +153,7 @@ void Solver::createModels() {
 
 std::vector<LevelSettings> Solver::readLevelSettings() const {
   MPI_Comm comm = commOf(tao_);
-  const bool hasEntries = machinery_->hessianBlockSize > 0;
+  const bool hasEntries = machinery_->hessianKind.blockSize > 0;
   std::vector<LevelSettings> all;
   for (PetscInt l = 0; l < levels(); ++l) {
     LevelSettings &level = all.emplace_back(LevelSettings::defaults(l, levels(), hasEntries));
@@ -150,13 +172,12 @@ std::vector<LevelSettings> Solver::readLevelSettings() const {
 
 void Solver::createCycle() {
   Machinery &parts = *machinery_;
-  const bool galerkin = std::all_of(parts.models.begin(), parts.models.end(),
-                                    [](TaoRMTRModel model) { return hasType(model, TAORMTRMODELGALERKIN); });
+  const bool galerkin = allGalerkin(parts.models);
   REQUIRE(galerkin || settings.cycle != TAO_RMTR_CYCLE_ACCELERATED, commOf(tao_), PETSC_ERR_ARG_INCOMP,
           "-tao_rmtr_cycle accelerated needs the Galerkin model on every level");
   const bool oneLevelAsked = settings.hierarchy.limits.levels == 1 || declaredLevels.size() == 1;
   const bool accelerated = settings.cycle != TAO_RMTR_CYCLE_RECURSIVE && galerkin &&
-                           (levels() > 1 ? parts.hessianBlockSize > 0 : !oneLevelAsked);
+                           (levels() > 1 ? parts.hessianKind.blockSize > 0 : !oneLevelAsked);
   // The multigrid's right-hand sides have passed through single precision.
   parts.coarseSolver = std::make_unique<CoarseLinearSolver>(
       coarseKSP(), parts.hierarchy->unknowns(0), settings.fromOptions, accelerated && levels() > 1 ? 1e-8 : 1e-13);
@@ -173,6 +194,9 @@ void Solver::createCycle() {
     solver = std::make_unique<OneLevelSolver>(level.createSolver(parts.descent.x(), *parts.coarseSolver),
                                               level.describeSolver());
   }
+  if (NodeLayout *layout = parts.hierarchy->layout())
+    solver = std::make_unique<RearrangedSolver>(*layout, std::move(solver), parts.descent.x(),
+                                                parts.hierarchy->createVector(levels() - 1));
   parts.cycle = std::make_unique<AcceleratedCycle>(parts.descent, parts.objective, std::move(solver), settings.rules,
                                                    AcceleratedCycle::Program{tao_, localSolve, hessianUpdate});
 }

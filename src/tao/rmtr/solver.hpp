@@ -17,6 +17,7 @@ public:
   // Changing any of these needs a reset() before the next solve.
   Settings settings;
   std::vector<Level> declaredLevels;
+  Owned<Vec> coordinates;
   Callback<TaoRMTRSwitchFn> modelSwitch;
   Callback<TaoRMTRLocalSolveFn> localSolve;
   Callback<TaoRMTRHessianUpdateFn> hessianUpdate;

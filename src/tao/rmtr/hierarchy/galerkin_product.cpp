@@ -8,16 +8,6 @@
 namespace taormtr {
 namespace {
 
-// Calls visit(column, block index, part) for each block of a row. Ghost columns follow the owned ones.
-template <class Visit>
-ALWAYS_INLINE void forBlocks(const BlockMatrix &matrix, PetscInt row, Visit &&visit) {
-  const BlockRows &own = matrix.own(), &remote = matrix.remote();
-  for (PetscInt k = own.starts[row]; k < own.starts[row + 1]; ++k) visit(own.columns[k], k, own);
-  if (!matrix.hasRemote()) return;
-  for (PetscInt k = remote.starts[row]; k < remote.starts[row + 1]; ++k)
-    visit(matrix.rows() + remote.columns[k], k, remote);
-}
-
 struct ProductData {
   const BlockMatrix &fine;
   const SparseRows &supports, &columnWeights, &pattern;

@@ -173,13 +173,13 @@ std::array<double, 3> couplingStrengths(const Grid &grid, PetscInt components, M
 
 } // namespace
 
-std::vector<Owned<Mat>> gridInterpolations(DM dm, Mat hessian, CoarseningLimits limits) {
+std::vector<NodalWeights> gridInterpolations(DM dm, Mat hessian, CoarseningLimits limits) {
   // A point smoother leaves the error rough along an axis that is coupled this much more weakly than another.
   constexpr double weakCoupling = 0.3;
   PetscInt components = 1;
   Grid fine = gridOf(dm, components);
   std::array<double, 3> strengths = couplingStrengths(fine, components, hessian);
-  std::vector<Owned<Mat>> interpolations;
+  std::vector<NodalWeights> interpolations;
   while (static_cast<PetscInt>(interpolations.size()) + 1 < limits.levels &&
          fine.points() * components > limits.coarseSize) {
     double strongest = -1;
@@ -194,7 +194,7 @@ std::vector<Owned<Mat>> gridInterpolations(DM dm, Mat hessian, CoarseningLimits 
       if (halve) strengths[d] /= 4;
     }
     interpolations.insert(interpolations.begin(),
-                          matrixFromRows(commOf(dm), tensorProduct(coarse, parents), coarse.ownedPoints(), components));
+                          NodalWeights{tensorProduct(coarse, parents), coarse.ownedPoints()});
     fine = std::move(coarse);
   }
   return interpolations;

@@ -1,7 +1,10 @@
 #include "tao/rmtr/hierarchy/hierarchy.hpp"
 
-#include "support/block_matrix.hpp"
+#include "tao/rmtr/coarsening/aggregation.hpp"
+#include "tao/rmtr/coarsening/mesh_coarsening.hpp"
 #include "tao/rmtr/events.hpp"
+
+#include <petscdmda.h>
 
 namespace taormtr {
 namespace {
@@ -30,6 +33,20 @@ void requireShape(Mat matrix, const char *name, PetscInt level, PetscInt rows, P
                             name, level, actualRows, actualColumns, rankOf(commOf(matrix)), rows, columns));
 }
 
+int declaredBlockSize(Mat hessian) {
+  PetscInt size = 1;
+  if (hessian) TRY(MatGetBlockSize(hessian, &size));
+  return static_cast<int>(size);
+}
+
+Owned<Vec> createNodalVector(MPI_Comm comm, PetscInt nodes, int blockSize) {
+  Owned<Vec> vector;
+  TRY(VecCreate(comm, vector.put()));
+  TRY(VecSetSizes(vector, nodes * blockSize, PETSC_DETERMINE));
+  TRY(VecSetType(vector, VECSTANDARD));
+  return vector;
+}
+
 } // namespace
 
 DM findDM(Vec solution, std::initializer_list<Mat> matrices, DM fallback, DM known) {
@@ -44,31 +61,51 @@ DM findDM(Vec solution, std::initializer_list<Mat> matrices, DM fallback, DM kno
   return serves(fallback) ? fallback : nullptr;
 }
 
-Hierarchy::Hierarchy(const std::vector<Level> &declared, Vec solution, DM dm, Mat hessian,
-                     const HierarchySettings &settings, const std::string &prefix)
-    : comm_(commOf(solution)), levels_(1), projectionType_(settings.projection) {
+Hierarchy::Hierarchy(const std::vector<Level> &declared, const FineLevel &fine, const HierarchySettings &settings,
+                     const std::string &prefix)
+    : comm_(commOf(fine.solution)), settings_(settings) {
+  // A direct solve on a larger level costs more than the sweeps above it.
+  constexpr PetscInt largeCoarsest = 2000;
   const LoggedScope scope(events::setUp);
-  if (!declared.empty() && settings.coarsening == Coarsening::automatic) {
-    levels_ = declared;
-    completeDeclared(dm, settings.limits.levels);
-  } else if (settings.limits.levels == 1)
+  const bool useDeclared = !declared.empty() && settings.coarsening == Coarsening::automatic;
+  for (const Level &level : useDeclared ? declared : std::vector<Level>(1)) stages_.push_back({level});
+  stages_.back().like = share(fine.solution);
+  blockSize_ = declaredBlockSize(fine.hessian) <= largestBlockSize ? declaredBlockSize(fine.hessian) : 1;
+  if (useDeclared)
+    completeDeclared(fine.dm);
+  else if (settings.limits.levels == 1)
     source_ = "one level, as requested";
-  else if (!hessian)
+  else if (!fine.hessian)
     source_ = "one level, since the Hessian has no entries and no DM gives their pattern";
-  else {
-    levels_[0].dm = share(dm);
-    discover(dm, hessian, settings, prefix);
+  else
+    discover(fine, prefix);
+  if (size() == 1 || !fine.hessian) return;
+
+  if (!layout_ && fine.mayRearrange && blockSize_ > 1 && BlockMatrix::storedBlockSize(fine.hessian) == 1) {
+    layout_ = std::make_unique<NodeLayout>(BlockMatrix(fine.hessian, 1), blockSize_);
+    stages_.back().like = createNodalVector(comm_, layout_->nodes().owned(), blockSize_);
   }
-  createTemplates(solution);
-  createProlongations(hessian);
+  const bool ownLevels = stages_[0].level.declaredIndex < 0 && !stages_[0].level.dm;
+  if (ownLevels || !fine.mayExtend || (useDeclared && !fine.coordinates) ||
+      unknowns(0) <= std::max(largeCoarsest, settings.limits.coarseSize) || size() == settings.limits.levels)
+    return;
+  BlockMatrix matrix = layout_ ? layout_->arrange({fine.hessian, 1}) : BlockMatrix(fine.hessian, blockSize_);
+  Positions positions = positionsOfNodes(fine);
+  for (PetscInt l = finest(); l > 0; --l) {
+    product(l).compute(matrix, {});
+    matrix = product(l).result();
+    if (positions.dimension > 0) positions.points = prolongation(l).sample(positions.points);
+  }
+  source_ += positions.dimension > 0 ? ", and below those from the coordinates" : ", and below those by aggregation";
+  extend(matrix, positions);
 }
 
-void Hierarchy::completeDeclared(DM dm, PetscInt maxLevels) {
+void Hierarchy::completeDeclared(DM dm) {
   source_ = "set by the program";
-  if (size() > maxLevels) levels_.erase(levels_.begin(), levels_.end() - maxLevels);
-  if (!levels_.back().dm) levels_.back().dm = share(dm);
+  if (size() > settings_.limits.levels) stages_.erase(stages_.begin(), stages_.end() - settings_.limits.levels);
+  if (!stages_.back().level.dm) stages_.back().level.dm = share(dm);
   for (PetscInt l = finest(); l > 0; --l) {
-    Level &fine = levels_[l], &coarse = levels_[l - 1];
+    Level &fine = stages_[l].level, &coarse = stages_[l - 1].level;
     if (fine.interpolation) continue;
     if (!coarse.dm) coarse.dm = share(coarserThan(fine.dm));
     REQUIRE(fine.dm && coarse.dm, comm_, PETSC_ERR_ARG_WRONGSTATE,
@@ -77,77 +114,154 @@ void Hierarchy::completeDeclared(DM dm, PetscInt maxLevels) {
             fine.declaredIndex);
     fine.interpolation = createInterpolation(coarse.dm, fine.dm);
   }
+  connectByMatrices();
 }
 
 // A program may have linked DMs for some other purpose, between which PETSc cannot interpolate.
-bool Hierarchy::followCoarseDMs(PetscInt maxLevels) {
-  while (size() < maxLevels && coarserThan(levels_[0].dm)) {
-    Level coarse;
-    coarse.dm = share(coarserThan(levels_[0].dm));
-    if (!succeedsQuietly([&] { levels_[0].interpolation = createInterpolation(coarse.dm, levels_[0].dm); })) break;
-    levels_.insert(levels_.begin(), coarse);
+bool Hierarchy::followCoarseDMs() {
+  while (size() < settings_.limits.levels && coarserThan(stages_[0].level.dm)) {
+    Level &fine = stages_[0].level, coarse;
+    coarse.dm = share(coarserThan(fine.dm));
+    if (!succeedsQuietly([&] { fine.interpolation = createInterpolation(coarse.dm, fine.dm); })) break;
+    stages_.insert(stages_.begin(), Stage{coarse});
   }
+  connectByMatrices();
   return size() > 1;
 }
 
-void Hierarchy::discover(DM dm, Mat hessian, const HierarchySettings &settings, const std::string &prefix) {
-  const bool geometric = dm && settings.coarsening == Coarsening::automatic;
-  PetscInt unknowns = 0;
-  TRY(MatGetSize(hessian, &unknowns, nullptr));
-  if (geometric && hasType(dm, DMDA)) {
-    adopt(gridInterpolations(dm, hessian, settings.limits));
-    source_ = "from the DMDA";
-  } else if (geometric && followCoarseDMs(settings.limits.levels)) {
-    source_ = hasType(dm, DMPLEX) ? "from the DMPlex hierarchy" : "from the DM hierarchy";
-  } else if (unknowns > settings.limits.coarseSize) {
-    std::string method;
-    levels_[0].dm.reset();
-    adopt(algebraicInterpolations(hessian, settings.limits, prefix + "tao_rmtr_amg_", method));
-    source_ = "algebraic, from " + method;
-  }
-  if (size() == 1)
-    source_ = unknowns > settings.limits.coarseSize ? "one level, since the problem does not coarsen"
-                                                    : "one level, since the problem is tiny";
-}
-
-void Hierarchy::adopt(const std::vector<Owned<Mat>> &interpolations) {
-  levels_.insert(levels_.begin(), interpolations.size(), Level());
-  for (std::size_t l = 0; l < interpolations.size(); ++l) levels_[l + 1].interpolation = interpolations[l];
-}
-
 // A level's vectors come from its DM where there is one, because the program's routines may ask them for it.
-void Hierarchy::createTemplates(Vec solution) {
-  templates_.resize(size());
-  templates_.back() = share(solution);
+void Hierarchy::connectByMatrices() {
   for (PetscInt l = finest(); l > 0; --l) {
-    const Level &level = levels_[l];
-    if (levels_[l - 1].dm)
-      TRY(DMCreateGlobalVector(levels_[l - 1].dm, templates_[l - 1].put()));
-    else
-      TRY(MatCreateVecs(level.interpolation, templates_[l - 1].put(), nullptr));
-    const PetscInt fine = localSize(templates_[l]), coarse = localSize(templates_[l - 1]);
+    const Level &level = stages_[l].level;
+    Stage &below = stages_[l - 1];
+    TRY(below.level.dm ? DMCreateGlobalVector(below.level.dm, below.like.put())
+                       : MatCreateVecs(level.interpolation, below.like.put(), nullptr));
+    const PetscInt fine = localSize(stages_[l].like), coarse = localSize(below.like);
     requireShape(level.interpolation, "interpolation", level.declaredIndex, fine, coarse);
     requireShape(level.restriction, "restriction", level.declaredIndex, coarse, fine);
     requireShape(level.projection, "projection", level.declaredIndex, coarse, fine);
+    if (!Prolongation::actsOnNodes(level.interpolation, blockSize_)) blockSize_ = 1;
+  }
+  for (PetscInt l = 1; l < size(); ++l) {
+    stages_[l].prolongation = std::make_unique<Prolongation>(stages_[l].level.interpolation, blockSize_);
+    stages_[l].product = std::make_unique<GalerkinProduct>(prolongation(l));
   }
 }
 
-void Hierarchy::createProlongations(Mat hessian) {
-  PetscInt blockSize = 1;
-  if (hessian) TRY(MatGetBlockSize(hessian, &blockSize));
-  blockSize_ = blockSize <= largestBlockSize ? static_cast<int>(blockSize) : 1;
-  for (PetscInt l = finest(); l > 0; --l)
-    if (!Prolongation::actsOnNodes(levels_[l].interpolation, blockSize_)) blockSize_ = 1;
-  prolongations_.resize(size());
-  for (PetscInt l = 1; l < size(); ++l)
-    prolongations_[l] = std::make_unique<Prolongation>(levels_[l].interpolation, blockSize_);
+void Hierarchy::addCoarsest(NodalWeights weights) {
+  Owned<Vec> like = createNodalVector(comm_, weights.ownedCoarse, blockSize_);
+  stages_[0].prolongation = std::make_unique<Prolongation>(comm_, std::move(weights), blockSize_);
+  stages_[0].product = std::make_unique<GalerkinProduct>(prolongation(0));
+  stages_.insert(stages_.begin(), Stage{Level(), like});
+}
+
+void Hierarchy::discover(const FineLevel &fine, const std::string &prefix) {
+  const bool geometric = fine.dm && settings_.coarsening == Coarsening::automatic;
+  const bool tiny = globalSize(fine.solution) <= settings_.limits.coarseSize;
+  stages_[0].level.dm = share(geometric ? fine.dm : nullptr);
+  if (geometric && hasType(fine.dm, DMDA)) {
+    PetscInt components = 1;
+    TRY(DMDAGetDof(fine.dm, &components));
+    if (components != blockSize_) blockSize_ = 1;
+    std::vector<NodalWeights> all = gridInterpolations(fine.dm, fine.hessian, settings_.limits);
+    for (; !all.empty(); all.pop_back()) addCoarsest(repeated(std::move(all.back()), components / blockSize_));
+    source_ = "from the DMDA";
+  } else if (geometric && followCoarseDMs())
+    source_ = hasType(fine.dm, DMPLEX) ? "from the DMPlex hierarchy" : "from the DM hierarchy";
+  else if (!tiny) {
+    stages_[0].level.dm.reset();
+    coarsenMatrix(fine, prefix + "tao_rmtr_amg_");
+  }
+  if (size() > 1) return;
+  layout_.reset();
+  stages_[0].like = share(fine.solution);
+  source_ = tiny ? "one level, since the problem is tiny" : "one level, since the problem does not coarsen";
+}
+
+// Our own levels keep the nodal kernels. PETSc's take any near-null space and any size of block.
+void Hierarchy::coarsenMatrix(const FineLevel &fine, const std::string &prefix) {
+  PetscBool chosen = PETSC_FALSE;
+  MatNullSpace modes = nullptr;
+  TRY(PetscOptionsHasName(nullptr, prefix.c_str(), "-pc_type", &chosen));
+  TRY(MatGetNearNullSpace(fine.hessian, &modes));
+  if (!chosen && declaredBlockSize(fine.hessian) <= largestBlockSize) {
+    if (fine.mayRearrange && BlockMatrix::storedBlockSize(fine.hessian) == 1) {
+      const BlockMatrix scalar(fine.hessian, 1);
+      if (std::optional<NodeLayout> found = blockSize_ > 1 ? NodeLayout(scalar, blockSize_) : NodeLayout::find(scalar))
+        layout_ = std::make_unique<NodeLayout>(std::move(*found));
+    }
+    blockSize_ = layout_ ? layout_->blockSize() : blockSize_;
+    const Positions positions = positionsOfNodes(fine);
+    if (positions.dimension > 0 || !modes) {
+      if (layout_) stages_[0].like = createNodalVector(comm_, layout_->nodes().owned(), blockSize_);
+      source_ = positions.dimension > 0 ? "algebraic, from the coordinates" : "algebraic, by aggregation";
+      if (layout_ && declaredBlockSize(fine.hessian) == 1)
+        source_ += format(", on nodes of %d unknowns that the pattern shows", blockSize_);
+      return extend(layout_ ? layout_->arrange({fine.hessian, 1}) : BlockMatrix(fine.hessian, blockSize_), positions);
+    }
+    layout_.reset();
+    blockSize_ = declaredBlockSize(fine.hessian);
+  }
+  std::string method;
+  std::vector<Owned<Mat>> all = algebraicInterpolations(fine.hessian, settings_.limits, prefix, method);
+  for (; !all.empty(); all.pop_back()) {
+    stages_[0].level.interpolation = all.back();
+    stages_.insert(stages_.begin(), Stage{});
+  }
+  connectByMatrices();
+  source_ = "algebraic, from " + method;
+}
+
+// A scalar problem has no rotations to reproduce, and its matrix knows more of it than its mesh does.
+Positions Hierarchy::positionsOfNodes(const FineLevel &fine) const {
+  const PetscInt owned = localSize(fine.solution), nodes = layout_ ? layout_->nodes().owned() : owned / blockSize_;
+  const auto place = [&](PetscInt i) { return layout_ ? layout_->places()[i] : i; };
+  const Positions ofUnknowns = fine.coordinates ? positionsFromVector(fine.coordinates, owned)
+                                                : positionsFromDM(blockSize_ > 1 ? fine.dm : nullptr, owned);
+  if (blockSize_ == 1) return {};
+  if (ofUnknowns.dimension > 0) {
+    Positions result{ofUnknowns.dimension, std::vector<Point>(nodes)};
+    for (PetscInt i = 0; i < owned; ++i) result.points[place(i) / blockSize_] = ofUnknowns.points[i];
+    return result;
+  }
+  MatNullSpace space = nullptr;
+  PetscInt count = 0;
+  const Vec *vectors = nullptr;
+  TRY(MatGetNearNullSpace(fine.hessian, &space));
+  if (space) TRY(MatNullSpaceGetVecs(space, nullptr, &count, &vectors));
+  std::vector<std::vector<double>> modes(count, std::vector<double>(count > 0 ? nodes * blockSize_ : 0, 0.0));
+  for (PetscInt k = 0; k < count; ++k) {
+    const Reader mode(vectors[k]);
+    for (PetscInt i = 0; i < owned; ++i) modes[k][place(i)] = mode[i];
+  }
+  return positionsFromRigidMotions(comm_, modes, blockSize_);
+}
+
+// Adds levels below the coarsest, whose matrix and positions these are.
+void Hierarchy::extend(BlockMatrix matrix, const Positions &positions) {
+  CoarseningLimits limits = settings_.limits;
+  limits.levels -= finest();
+  if (positions.dimension > 0) {
+    std::vector<NodalWeights> all =
+        meshInterpolations(NodeGraph::of(matrix, positions.points, positions.dimension), blockSize_, limits);
+    for (; !all.empty(); all.pop_back()) addCoarsest(std::move(all.back()));
+    return;
+  }
+  for (; limits.levels > 1 && unknowns(0) > limits.coarseSize; --limits.levels) {
+    NodalWeights weights = aggregate(matrix);
+    if (!isWorthALevel(static_cast<PetscInt>(sumOver(comm_, weights.ownedCoarse)), unknowns(0) / blockSize_)) return;
+    addCoarsest(std::move(weights));
+    product(1).compute(matrix, {});
+    matrix = product(1).result();
+  }
 }
 
 Mat Hierarchy::projection(PetscInt level) {
-  Level &fine = levels_[level];
+  Level &fine = stages_[level].level;
   if (!fine.projection) {
     const LoggedScope scope(events::setUp);
-    fine.projection = createProjection(fine.dm, fine.interpolation, projectionType_);
+    if (!fine.interpolation) fine.interpolation = prolongation(level).createMatrix();
+    fine.projection = createProjection(fine.dm, fine.interpolation, settings_.projection);
   }
   return fine.projection;
 }

@@ -1,5 +1,7 @@
 #include "tao/rmtr/hierarchy/prolongation.hpp"
 
+#include "support/block_matrix.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -33,12 +35,18 @@ bool Prolongation::actsOnNodes(Mat interpolation, int blockSize) {
   return !anyOver(commOf(interpolation), !nodal);
 }
 
-Prolongation::Prolongation(Mat interpolation, int blockSize) : blockSize_(blockSize) {
-  PetscInt fine = 0, coarse = 0;
-  TRY(MatGetLocalSize(interpolation, &fine, &coarse));
-  fine_ = Partition(commOf(interpolation), fine / blockSize);
-  coarse_ = Partition(commOf(interpolation), coarse / blockSize);
-  weights_ = localRows(interpolation, blockSize);
+static NodalWeights weightsOf(Mat interpolation, int blockSize) {
+  PetscInt coarse = 0;
+  TRY(MatGetLocalSize(interpolation, nullptr, &coarse));
+  return {localRows(interpolation, blockSize), coarse / blockSize};
+}
+
+Prolongation::Prolongation(Mat interpolation, int blockSize)
+    : Prolongation(commOf(interpolation), weightsOf(interpolation, blockSize), blockSize) {}
+
+Prolongation::Prolongation(MPI_Comm comm, NodalWeights weights, int blockSize)
+    : blockSize_(blockSize), fine_(comm, weights.rows.rows()), coarse_(comm, weights.ownedCoarse),
+      weights_(std::move(weights.rows)) {
   coarseGhosts_ = localize(coarse_, weights_.columns);
   supports_ = weights_.transposed(coarse_.owned() + static_cast<PetscInt>(coarseGhosts_.size()));
   halo_ = Halo(coarse_, coarseGhosts_, blockSize);
@@ -49,6 +57,53 @@ SparseRows Prolongation::globalWeights() const {
   for (PetscInt &column : global.columns)
     column = column < coarse_.owned() ? column + coarse_.first() : coarseGhosts_[column - coarse_.owned()];
   return global;
+}
+
+Owned<Mat> Prolongation::createMatrix() const {
+  return matrixFromRows(fine_.comm(), globalWeights(), coarse_.owned(), blockSize_);
+}
+
+static void multiply(const SparseRows &rows, int blockSize, const double *values, double *result) {
+  withBlockSize(blockSize, [&](auto size) {
+    for (PetscInt row = 0; row < rows.rows(); ++row) {
+      double sums[size()] = {};
+      for (PetscInt k = rows.starts[row]; k < rows.starts[row + 1]; ++k)
+        for (int c = 0; c < size; ++c) sums[c] += rows.values[k] * values[rows.columns[k] * size + c];
+      std::copy_n(sums, size(), result + static_cast<std::size_t>(row) * size);
+    }
+  });
+}
+
+void Prolongation::interpolate(Vec coarse, Vec fine) const {
+  const Reader owned(coarse);
+  std::vector<double> local(owned.data(), owned.data() + owned.size());
+  local.resize(static_cast<std::size_t>(localCoarseNodes()) * blockSize_);
+  halo_.fetch(local.data(), local.data() + owned.size());
+  multiply(weights_, blockSize_, local.data(), Writer(fine).data());
+}
+
+void Prolongation::restrictGradient(Vec fine, Vec coarse) const {
+  std::vector<double> local(static_cast<std::size_t>(localCoarseNodes()) * blockSize_);
+  multiply(supports_, blockSize_, Reader(fine).data(), local.data());
+  const Writer owned(coarse);
+  std::copy_n(local.data(), owned.size(), owned.data());
+  halo_.combine(local.data() + owned.size(), owned.data(), MPI_SUM);
+}
+
+std::vector<Point> Prolongation::sample(const std::vector<Point> &fine) const {
+  constexpr std::size_t width = 4;
+  constexpr double overwhelming = 1e20;
+  std::vector<double> sums(localCoarseNodes() * width, 0);
+  for (PetscInt node = 0; node < weights_.rows(); ++node)
+    for (PetscInt k = weights_.starts[node]; k < weights_.starts[node + 1]; ++k) {
+      const double weight = std::abs(weights_.values[k] - 1) < 1e-10 ? overwhelming : std::abs(weights_.values[k]);
+      for (std::size_t c = 0; c < width; ++c) sums[weights_.columns[k] * width + c] += weight * (c < 3 ? fine[node][c] : 1);
+    }
+  Halo(coarse_, coarseGhosts_, width).combine(sums.data() + coarse_.owned() * width, sums.data(), MPI_SUM);
+  std::vector<Point> coarse;
+  for (const double *sum = sums.data(); sum < sums.data() + coarse_.owned() * width; sum += width)
+    coarse.push_back((sum[3] > 0 ? 1 / sum[3] : 0) * Point{sum[0], sum[1], sum[2]});
+  return coarse;
 }
 
 void Prolongation::intersect(std::vector<double> &lower, std::vector<double> &upper, Vec coarseLower,

@@ -1,12 +1,15 @@
 // An interpolation as weights between nodes, each of which has the same number of unknowns.
 #pragma once
 
-#include "support/sparse_rows.hpp"
+#include "support/point.hpp"
+#include "tao/rmtr/hierarchy/transfers.hpp"
 
 namespace taormtr {
 
 class Prolongation {
 public:
+  // Collective.
+  Prolongation(MPI_Comm comm, NodalWeights weights, int blockSize);
   // Collective. Needs actsOnNodes(interpolation, blockSize).
   Prolongation(Mat interpolation, int blockSize);
 
@@ -24,6 +27,14 @@ public:
   SparseRows globalWeights() const;
   // For each local coarse node, the owned fine nodes in its support.
   const SparseRows &supports() const { return supports_; }
+
+  // All of these are collective.
+  Owned<Mat> createMatrix() const;
+  void interpolate(Vec coarse, Vec fine) const;
+  // By the transpose.
+  void restrictGradient(Vec fine, Vec coarse) const;
+  // The position of each owned coarse node: that of the fine node that copies it, or else the centre of its support.
+  std::vector<Point> sample(const std::vector<Point> &fine) const;
 
   // Collective. From bounds lower <= 0 <= upper on a fine step, bounds on coarse steps whose prolongation obeys them.
   void restrictBounds(Vec fineLower, Vec fineUpper, Vec coarseLower, Vec coarseUpper) const;

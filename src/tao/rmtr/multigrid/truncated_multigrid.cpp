@@ -42,7 +42,6 @@ struct TruncatedMultigrid::Stage {
   std::vector<float> b, x, work; // b and x have room for the ghosts of the transfers from above
   // The coarsest level has none of these.
   GaussSeidel smoother;
-  std::unique_ptr<GalerkinProduct> product;
   std::vector<float> weights, transposedWeights;
   Halo coarseHalo;
 };
@@ -58,7 +57,6 @@ TruncatedMultigrid::TruncatedMultigrid(const Hierarchy &hierarchy, CoarseLinearS
     for (std::vector<float> *array : {&stage.b, &stage.x, &stage.work}) resizeLarge(*array, nodes * width);
     if (l == 0) continue;
     const Prolongation &prolongation = hierarchy.prolongation(l);
-    stage.product = std::make_unique<GalerkinProduct>(prolongation);
     for (const auto &[copy, rows] : {std::pair(&stage.weights, &prolongation.weights()),
                                      std::pair(&stage.transposedWeights, &prolongation.supports())}) {
       reserveLarge(*copy, rows->values.size());
@@ -109,8 +107,8 @@ void TruncatedMultigrid::updateMatrix(const BlockMatrix &matrix, const NodeFlags
 
 const BlockMatrix &TruncatedMultigrid::coarsen(PetscInt level, const BlockMatrix &matrix) {
   coarseLevelsUsable_ = false;
-  stages_[level]->product->compute(matrix, {});
-  return stages_[level]->product->result();
+  hierarchy_.product(level).compute(matrix, {});
+  return hierarchy_.product(level).result();
 }
 
 std::vector<float> &TruncatedMultigrid::rightHandSide() { return stages_[top_]->b; }
@@ -161,7 +159,7 @@ void TruncatedMultigrid::updateBelowTop() {
   const NodeFlags none;
   NodeFlags rows;
   for (PetscInt l = top_; l > 0; --l) {
-    GalerkinProduct &product = *stages_[l]->product;
+    GalerkinProduct &product = hierarchy_.product(l);
     const NodeFlags &mask = l == top_ ? mask_ : none;
     if (changedRows) {
       rows = product.update(*matrix, mask, *changedRows);

@@ -31,12 +31,27 @@ MULTIVERSIONED double freeSquares(const BoxQuadratic &quadratic, double *free) {
 
 } // namespace
 
-BoxQuadratic::BoxQuadratic(Vec like)
-    : comm_(commOf(like)), lower_(duplicate(like)), upper_(duplicate(like)), step_(duplicate(like)),
+BoxQuadratic::BoxQuadratic(Vec like, Vec units)
+    : comm_(commOf(like)), units_(share(units)), lower_(duplicate(like)), upper_(duplicate(like)), step_(duplicate(like)),
       gradient_(duplicate(like)) {}
 
 void BoxQuadratic::confine(Vec x, Vec lower, Vec upper, double radius) {
   setBox(Reader(x), Reader(lower), Reader(upper), radius, Writer(lower_).data(), Writer(upper_).data());
+  if (!units_) return;
+  const Reader units(units_);
+  const Writer low(lower_), up(upper_);
+  for (PetscInt i = 0; i < units.size(); ++i) {
+    low[i] = larger(low[i], -radius * units[i]);
+    up[i] = smaller(up[i], radius * units[i]);
+  }
+}
+
+double BoxQuadratic::stepSize() const {
+  if (!units_) return norm(step_, NORM_INFINITY);
+  const Reader s(step_), units(units_);
+  double size = 0;
+  for (PetscInt i = 0; i < s.size(); ++i) size = larger(size, std::abs(s[i]) / units[i]);
+  return maxOver(comm_, size);
 }
 
 void BoxQuadratic::hold(const std::vector<PetscInt> &unknowns) {

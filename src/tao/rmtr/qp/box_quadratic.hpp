@@ -20,7 +20,8 @@ struct Hessian {
 // The step only ever moves inside the box and downhill, so a solver may stop at any time.
 class BoxQuadratic {
 public:
-  explicit BoxQuadratic(Vec like);
+  // The radius counts in `units`, which has one for each unknown or is null.
+  explicit BoxQuadratic(Vec like, Vec units = nullptr);
 
   // Sets the box to the steps that keep x within its bounds and within the radius.
   void confine(Vec x, Vec lower, Vec upper, double radius);
@@ -38,6 +39,8 @@ public:
   Vec step() const { return step_; }
   // g + Hs
   Vec gradient() const { return gradient_; }
+  // Collective. The least radius that holds the step.
+  double stepSize() const;
   // -q(s)
   double reduction() const { return reduction_; }
   // For a solver that has moved the step and the gradient itself.
@@ -72,7 +75,7 @@ private:
   std::vector<DominantRows::Room> heldRooms_;
   std::vector<double> heldGradient_;
   Hessian hessian_;
-  Owned<Vec> lower_, upper_, step_, gradient_, move_, moveProduct_;
+  Owned<Vec> units_, lower_, upper_, step_, gradient_, move_, moveProduct_;
   double reduction_ = 0;
 };
 

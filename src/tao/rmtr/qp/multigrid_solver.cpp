@@ -88,11 +88,11 @@ Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Goal goal, int swee
 void MultigridSolver::nest(PetscInt level, BoxQuadratic &quadratic, const BlockMatrix &matrix, double radius) {
   constexpr double coarseTolerance = 1e-2;
   const BlockMatrix &coarseMatrix = multigrid_.coarsen(level, matrix);
-  Mat interpolation = hierarchy_[level].interpolation;
+  const Prolongation &prolongation = hierarchy_.prolongation(level);
   const Owned<Vec> coarseGradient = hierarchy_.createVector(level - 1);
   BoxQuadratic coarse(coarseGradient);
-  TRY(MatMultTranspose(interpolation, quadratic.gradient(), coarseGradient));
-  hierarchy_.prolongation(level).sampleBounds(quadratic.lower(), quadratic.upper(), coarse.lower(), coarse.upper());
+  prolongation.restrictGradient(quadratic.gradient(), coarseGradient);
+  prolongation.sampleBounds(quadratic.lower(), quadratic.upper(), coarse.lower(), coarse.upper());
   coarse.start({coarseMatrix.mat(), coarseMatrix.mat()}, coarseGradient);
   if (level == 1)
     ActiveSet(coarseGradient, coarseSolver_, 50, coarseTolerance).solve(coarse);
@@ -102,7 +102,7 @@ void MultigridSolver::nest(PetscInt level, BoxQuadratic &quadratic, const BlockM
     solveOnTop(coarse, {coarseTolerance * coarse.freeGradientNorm(), radius}, 1);
   }
   const Owned<Vec> direction = duplicate(quadratic.step());
-  TRY(MatMult(interpolation, coarse.step(), direction));
+  prolongation.interpolate(coarse.step(), direction);
   quadratic.search(direction, 1, nullptr);
 }
 

@@ -31,6 +31,8 @@ public:
   // Moves along the solution of the same problem on coarser levels, which finds the active bounds at little cost.
   virtual void startFromCoarseLevels(BoxQuadratic &, double /* radius */) {}
   virtual std::string description() const = 0;
+  // In which it measures the radius for each unknown; null if all are one.
+  virtual Vec units() const { return nullptr; }
 };
 
 // For a problem that is tiny, or has no entries to coarsen. The solver works to its own tolerance.
