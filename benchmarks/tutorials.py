@@ -7,7 +7,7 @@ import math
 import re
 import sys
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Iterator, Optional
 
 from harness import BUILD, publish
@@ -91,6 +91,9 @@ def judge(tutorial: Tutorial, stock: Outcome, kind: str, prefixes: list[str], op
     stock_own = [solve for solve in stock.solves if solve.kind == kind and solve.prefix in prefixes]
     counts = "; ".join(f"{solves[0].type}: {sum(solve.iterations for solve in solves)} iterations in {len(solves)} "
                        f"solves, {sum(solve.reason < 0 for solve in solves)} failed" for solves in (own, stock_own))
+    if stopped(stock) and stock.outermost[-1].reason > 0:
+        # The program stops its solver on purpose and resumes it, so only the end counts.
+        stock, ours = (replace(outcome, solves=outcome.outermost[-1:]) for outcome in (stock, ours))
     if failed := stopped(ours):
         return BOTH_STOP if stopped(stock) else DIVERGES, f"{failed.kind} reason {failed.reason}; {counts}"
     detail = f"gap {gap(stock, ours):.1e}; {counts}"
