@@ -31,6 +31,8 @@ NEEDED_OPTIONS = {"snes/ex12": f"{QUADRILATERALS} -petscspace_degree 1", "snes/e
                              "-ts_max_steps 5"}
 # This one sets bounds, which its own choice of a solver ignores.
 NEEDED_OPTIONS["tao/unconstrained/eptorsion3"] = "-tao_type blmvm"
+# This one ends after a number of adaptive steps, and so at a time that round-off moves.
+NEEDED_OPTIONS["ts/advection-diffusion-reaction/ex3"] = "-ts_adapt_type none -ts_max_steps 100"
 # These take long by default.
 NEEDED_OPTIONS |= {"snes/ex30": "-ni 21 -nj 11", "tao/constrained/tomographyADMM": "-tao_max_it 2",
                    "ts/advection-diffusion-reaction/ex5opt_ic": "-ts_max_steps 2 -tao_max_it 3",

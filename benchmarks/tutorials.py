@@ -101,7 +101,10 @@ def judge(tutorial: Tutorial, stock: Outcome, kind: str, prefixes: list[str], op
         return SAME, detail
     # A program's own tolerances may be too loose to tell.
     tight = [word for prefix in prefixes for key, value in TIGHT[kind].items() for word in (f"-{prefix}{key}", value)]
-    reference = tutorial.run_once(f"{kind}-tight", tight, 4 * STOCK_SECONDS)
+    # A Rosenbrock method takes one Newton step by design, and any type that solves to the end makes it another method.
+    full = [word for prefix in prefixes for word in (f"-{prefix}snes_type", "newtonls")
+            if stock_own[0].type == "ksponly"]
+    reference = tutorial.run_once(f"{kind}-tight", tight + full, 4 * STOCK_SECONDS)
     if reference.status == 0:
         if gap(reference, ours) <= TOLERANCE:
             return SAME, f"as a tighter stock solve; {detail}"

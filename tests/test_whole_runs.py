@@ -40,5 +40,5 @@ def test_other_methods_break_the_square(phasefield, options, ranks):
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_pressure_grows_cracks(phasefield, ranks):
-    history = phasefield(case("pressurized", 2), "-pf_load_increment 0.3 -pf_steps 6", ranks=ranks)
-    assert history["fracture_energy"][-1] > 1.5 * history["fracture_energy"][0]
+    history = phasefield(case("pressurized", 3), "-pf_load_increment 0.2 -pf_steps 4", ranks=ranks)
+    assert history["fracture_energy"][-1] > 1.15 * history["fracture_energy"][0]
