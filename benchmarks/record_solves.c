@@ -70,6 +70,28 @@ static PetscErrorCode finish(Solve *solve, PetscObject solver) {
   return fclose(file) ? PETSC_ERR_FILE_WRITE : 0;
 }
 
+/* The residual's work along the straight path, by the midpoint rule: the change of energy, if there is an energy. */
+static PetscErrorCode integrateResidual(SNES snes, Vec from, Vec to, PetscReal *work) {
+  const int intervals = 400;
+  Vec step, point, residual;
+
+  PetscCall(VecDuplicate(to, &step));
+  PetscCall(VecDuplicate(to, &point));
+  PetscCall(VecDuplicate(to, &residual));
+  PetscCall(VecWAXPY(step, -1, from, to));
+  for (int k = 0; k < intervals; ++k) {
+    PetscScalar slope;
+    PetscCall(VecWAXPY(point, (k + 0.5) / intervals, step, from));
+    PetscCall(SNESComputeFunction(snes, point, residual));
+    PetscCall(VecDot(residual, step, &slope));
+    *work += slope / intervals;
+  }
+  PetscCall(VecDestroy(&step));
+  PetscCall(VecDestroy(&point));
+  return VecDestroy(&residual);
+}
+
+/* With -record_energy, the objective is the change of energy from zero. */
 PetscErrorCode SNESSolve(SNES snes, Vec rhs, Vec x) {
   PetscErrorCode (*original)(SNES, Vec, Vec) = dlsym(RTLD_NEXT, __func__);
   SNESConvergedReason reason;
@@ -81,6 +103,15 @@ PetscErrorCode SNESSolve(SNES snes, Vec rhs, Vec x) {
   PetscCall(SNESGetIterationNumber(snes, &solve.iterations));
   PetscCall(SNESGetSolution(snes, &solve.solution));
   solve.reason = reason;
+  PetscBool wanted = PETSC_FALSE;
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-record_energy", &wanted));
+  if (wanted && !*solve.parent) {
+    Vec zero;
+    PetscCall(VecDuplicate(solve.solution, &zero));
+    PetscCall(VecZeroEntries(zero));
+    PetscCall(integrateResidual(snes, zero, solve.solution, &solve.objective));
+    PetscCall(VecDestroy(&zero));
+  }
   return finish(&solve, (PetscObject)snes);
 }
 

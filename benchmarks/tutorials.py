@@ -19,7 +19,7 @@ TOLERANCE = 1e-3
 TIGHT = {"snes": {"snes_rtol": "1e-10", "snes_stol": "1e-12", "snes_max_it": "500"},
          "tao": {"tao_gatol": "1e-9", "tao_grtol": "1e-9", "tao_gttol": "0", "tao_max_it": "5000"}}
 
-SAME, AS_LOW = "gives the stock answer", "reaches another point, with an objective as low or lower"
+SAME, AS_LOW = "gives the stock answer", "reaches another point, with an objective or energy as low or lower"
 REFUSED, UNUSED, BOTH_STOP = "is refused", "fixes its own solver type", "converges with neither solver"
 ONLY_OURS = "converges, where the stock solver does not"
 DIFFERS, DIVERGES, CRASHES, HANGS = FAILURES = "differs", "diverges", "crashes", "hangs"
@@ -112,9 +112,11 @@ def judge(tutorial: Tutorial, stock: Outcome, kind: str, prefixes: list[str], op
         if again.status == 0 and gap(reference, again) <= TOLERANCE:
             return SAME, f"with tighter tolerances; {detail}"
     pairs = paired(stock, ours)
-    if pairs[-1][0].kind == "tao":
+    if pairs[-1][0].kind == "snes":
+        pairs = paired(*(tutorial.run([*chosen, "-record_energy"], limit) for chosen in ([], options)))
+    if pairs[-1][0].kind != "ts":
         detail = f"objective {pairs[-1][1].objective:.8g} against {pairs[-1][0].objective:.8g}; {detail}"
-        if all(b.kind == "tao" and b.objective <= a.objective + 1e-6 * abs(a.objective) + 1e-12
+        if all(b.kind != "ts" and b.objective <= a.objective + 1e-6 * abs(a.objective) + 1e-12
                for a, b in pairs if distance(a, b) > TOLERANCE):
             return AS_LOW, detail
     return ONLY_OURS if stopped(stock) else DIFFERS, detail

@@ -24,7 +24,8 @@ SparseRows SparseRows::repeated(PetscInt blockSize) const {
   result.reserve(static_cast<std::size_t>(rows()) * blockSize, columns.size() * blockSize);
   for (PetscInt row = 0; row < rows(); ++row)
     for (PetscInt component = 0; component < blockSize; ++component) {
-      for (PetscInt k = starts[row]; k < starts[row + 1]; ++k) result.add(columns[k] * blockSize + component, values[k]);
+      for (PetscInt k = starts[row]; k < starts[row + 1]; ++k)
+        result.add(columns[k] * blockSize + component, values[k]);
       result.endRow();
     }
   return result;

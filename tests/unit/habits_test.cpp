@@ -106,6 +106,18 @@ TEST(Habits, BoundsThatCrossByRoundOffAreEqual) {
   EXPECT_LT(problem.criticality(), 1e-9);
 }
 
+TEST(Habits, TheGradientMayBeThatOfAnotherInnerProduct) {
+  const auto overMass = [](Tao tao, Vec x, PetscReal *f, Vec g, void *context) {
+    PetscCall(Quartic::objectiveAndGradient(tao, x, f, g, context));
+    return VecScale(g, 400);
+  };
+  Quartic problem(randomGraphMatrix(200, 1, 0.5), 1);
+  const Owned<Tao> tao = problem.createTao(TAORMTR, false);
+  TRY(TaoSetObjectiveAndGradient(tao, nullptr, overMass, &problem));
+  TRY(TaoSetTolerances(tao, 1e-4, 0, 0));
+  EXPECT_LE(problem.solveAndCheck(tao, 1e-6), 100);
+}
+
 TEST(Habits, AMonitorMayMoveTheSolution) {
   Quartic problem(gridMatrix(createGrid({{17, 15}})), 1);
   const Owned<Tao> tao = problem.createTao();

@@ -35,7 +35,7 @@ void forAllGrids(Check &&check) {
 
 struct Levels {
   Levels(Mat matrix, Vec like)
-      : hierarchy({}, like, findDM(like, {matrix}, nullptr), matrix, {}, ""), ksp(createKSP()),
+      : hierarchy({}, {like, findDM(like, {matrix}, nullptr), matrix}, {}, ""), ksp(createKSP()),
         coarseSolver(ksp, hierarchy.unknowns(0), false, 1e-8) {}
 
   static Owned<KSP> createKSP() {

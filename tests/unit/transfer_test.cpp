@@ -11,6 +11,15 @@ using namespace phasefield;
 
 namespace {
 
+std::vector<Owned<Mat>> gridMatrices(DM grid, PetscInt levels) {
+  PetscInt components = 1;
+  TRY(DMDAGetDof(grid, &components));
+  std::vector<Owned<Mat>> matrices;
+  for (const NodalWeights &weights : gridInterpolations(grid, nullptr, {levels, 1}))
+    matrices.push_back(matrixFromRows(commOf(grid), weights.rows, weights.ownedCoarse, components));
+  return matrices;
+}
+
 void expectIdentityOnCoarseFunctions(DM fine, Mat interpolation, TaoRMTRProjectionType type) {
   Owned<Mat> projection;
   TRY(TaoRMTRCreateProjection(fine, interpolation, type, projection.put()));
@@ -105,7 +114,7 @@ TEST(GridTransfers, EveryLevelHoldsTheLinearFunctions) {
     Vec coordinates = nullptr;
     TRY(DMDASetUniformCoordinates(grid, 0, 1, 0, 1, 0, 1));
     TRY(DMGetCoordinates(grid, &coordinates));
-    const std::vector<Owned<Mat>> interpolations = gridInterpolations(grid, nullptr, {64, 1});
+    const std::vector<Owned<Mat>> interpolations = gridMatrices(grid, 64);
     ASSERT_GE(interpolations.size(), 2U);
     for (std::size_t axis = 0; axis < shape.sizes.size(); ++axis) {
       Owned<Vec> fine = vectorOf(grid);
@@ -157,9 +166,12 @@ TEST(CoarseBounds, AreTheTightestOverTheSupportAlone) {
 }
 
 TEST(GalerkinProduct, MatchesTheTripleProductWithMasksAndUpdates) {
-  for (const PetscInt size : {1, 2, 3, 4}) {
-    const Owned<DM> grid = createGrid({{11, 8}, size});
-    const Owned<Mat> matrix = gridMatrix(grid), interpolation = gridInterpolations(grid, nullptr, {2, 1})[0];
+  // The long scalar grids have rows of repeating stencils.
+  for (const GridShape &shape : {GridShape{{11, 8}}, GridShape{{11, 8}, 2}, GridShape{{11, 8}, 3}, GridShape{{11, 8}, 4},
+                                 GridShape{{150, 21}}, GridShape{{121, 16}, 1, true}, GridShape{{130, 9, 8}}}) {
+    const PetscInt size = shape.components;
+    const Owned<DM> grid = createGrid(shape);
+    const Owned<Mat> matrix = gridMatrix(grid), interpolation = gridMatrices(grid, 2)[0];
     const Owned<Vec> weights = randomLike(vectorOf(grid), 3, 0.5, 2);
     TRY(MatDiagonalScale(matrix, weights, weights));
     const Prolongation prolongation(interpolation, static_cast<int>(size));

@@ -192,11 +192,11 @@ void explainFailure(SNES snes, Tao tao) {
   TRY(SNESComputeFunction(snes, snes->vec_sol, snes->vec_func));
   PetscErrorCode (*residual)(SNES, Vec, Vec, void *) = nullptr;
   TRY(SNESGetFunction(snes, nullptr, &residual, nullptr));
-  REQUIRE(
-      residual == SNESTSFormFunction ? !found.signs.zero : !found.signs.mixed(), comm, PETSC_ERR_ARG_WRONG,
-      "The Jacobian is indefinite and its energy has no minimum, as in a saddle-point problem, so rmtr cannot solve "
-      "it; use -snes_type %s",
-      tao->bounded ? "vinewtonrsls" : "newtonls");
+  REQUIRE(residual == SNESTSFormFunction ? !found.signs.zero : !found.signs.mixed(), comm, PETSC_ERR_ARG_WRONG,
+          "The Jacobian is singular or indefinite and its energy has no minimum, as in a saddle-point problem, so rmtr "
+          "cannot solve "
+          "it; use -snes_type %s",
+          tao->bounded ? "vinewtonrsls" : "newtonls");
   REQUIRE(!found.signs.allNegative() || found.mayNegate, comm, PETSC_ERR_ARG_WRONG,
           "The energy has no minimum, and the Jacobian's diagonal is negative: the residual seems to have the opposite "
           "sign. It must be the energy's gradient, and so positive where a lower bound holds");

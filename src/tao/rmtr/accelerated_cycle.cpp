@@ -36,6 +36,7 @@ void AcceleratedCycle::restart() {
   if (nextHessian_ != Source::update) nextHessian_ = Source::evaluation;
   startFromCoarseLevels_ = false;
   forcing_ = loosestForcing;
+  gradientShare_ = 1;
   sweeps_ = 1;
   longestStep_ = 0;
   setbacks_ = 0;
@@ -50,7 +51,12 @@ double AcceleratedCycle::searchAlongStep(double &length, int tries) {
     const double predicted = attempt == 0 ? quadratic_.reduction() : -length * (slope + length * halfCurvature);
     if (!(predicted > 0)) break;
     const double reduction = descent_.tryStep(quadratic_.step(), length, predicted);
-    ratio = reduction / predicted;
+    const double longer = std::exchange(ratio, reduction / (gradientShare_ * predicted));
+    // A ratio that shorter steps do not change shows a gradient that is scaled, as by a mass matrix.
+    if (attempt > 1 && ratio < nearTheMinimum && ratio * gradientShare_ > 1e-8 && std::abs(longer / ratio - 1) < 0.01) {
+      gradientShare_ *= ratio;
+      return searchAlongStep(length = 1, tries);
+    }
     if (ratio > (metConcavity_ ? rules_.eta1 : nearTheMinimum) || attempt + 1 == tries) break;
     length *= rules_.gamma1;
   }

@@ -19,11 +19,14 @@ struct HessianKind {
   PetscInt blockSize = 0; // 0 without entries
   bool assembled = false; // the entries are those of the action
 
-  bool operator==(const HessianKind &other) const { return blockSize == other.blockSize && assembled == other.assembled; }
+  bool operator==(const HessianKind &other) const {
+    return blockSize == other.blockSize && assembled == other.assembled;
+  }
 };
 
 bool allGalerkin(const std::vector<Owned<TaoRMTRModel>> &models) {
-  return std::all_of(models.begin(), models.end(), [](TaoRMTRModel model) { return hasType(model, TAORMTRMODELGALERKIN); });
+  return std::all_of(models.begin(), models.end(),
+                     [](TaoRMTRModel model) { return hasType(model, TAORMTRMODELGALERKIN); });
 }
 
 } // namespace
@@ -116,7 +119,8 @@ void Solver::prepareLevels() {
     parts.coarseSolver.reset();
     parts.models.clear();
     parts.hierarchy.reset();
-    const FineLevel fine{tao_->solution, parts.dm, hessian.entries, coordinates, accelerated && kind.assembled, accelerated};
+    const FineLevel fine{tao_->solution, parts.dm, hessian.entries, coordinates, accelerated && kind.assembled,
+                         accelerated};
     parts.hierarchy = std::make_unique<Hierarchy>(declaredLevels, fine, settings.hierarchy, prefix());
     createModels();
   };

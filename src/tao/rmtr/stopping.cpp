@@ -59,7 +59,8 @@ bool Stopping::hasStalled() {
   }
   const double scale = std::max(norm(descent_.x(), NORM_INFINITY), 1e-10 * std::min(tao_->trust0, 1.0));
   if (descent_.radius < 1e-3 * PETSC_MACHINE_EPSILON * scale) return true;
-  return ++cyclesWithoutProgress_ % patience == 0 && descent_.residualIsWithin(roundOff);
+  return ++cyclesWithoutProgress_ % patience == 0 &&
+         (descent_.radius < 10 * roundOff * scale || descent_.residualIsWithin(roundOff));
 }
 
 // Tolerances that the program chose mean what they say. PETSc's defaults presume units in which all is of order one: in

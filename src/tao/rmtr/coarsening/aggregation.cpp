@@ -23,7 +23,7 @@ std::array<double, largestBlockSize> componentWeights(const BlockMatrix &matrix)
 
 // The trace of an elastic block is an entry of a Laplacian. A mass matrix has no negative entry, and counts by size.
 Couplings couplingsOf(const BlockMatrix &matrix) {
-  const double strongShare = getenv("THETA") ? atof(getenv("THETA")) : 0.2;
+  constexpr double strongShare = 0.2;
   const std::size_t size = matrix.blockSize();
   const std::array<double, largestBlockSize> weights = componentWeights(matrix);
   Couplings result;
@@ -85,8 +85,8 @@ PetscInt formAggregates(const SparseRows &strong, std::vector<PetscInt> &aggrega
 
 } // namespace
 
-NodalWeights aggregate(const BlockMatrix &matrix) {
-  const double damping = getenv("OMEGA") ? atof(getenv("OMEGA")) : 2.0 / 3;
+NodalWeights aggregate(const BlockMatrix &matrix, bool isFinest) {
+  constexpr double damping = 2.0 / 3;
   const auto [strong, totals] = couplingsOf(matrix);
   const PetscInt owned = matrix.rows();
   std::vector<PetscInt> aggregates(owned + matrix.ghosts().size(), none);
@@ -94,6 +94,13 @@ NodalWeights aggregate(const BlockMatrix &matrix) {
   const PetscInt first = Partition(matrix.comm(), result.ownedCoarse).first();
   for (PetscInt node = 0; node < owned; ++node) aggregates[node] += aggregates[node] == none ? 0 : first;
   Halo(Partition(matrix.comm(), owned), matrix.ghosts()).fetch(aggregates.data(), aggregates.data() + owned);
+
+  // In 3D, where most couplings cross between aggregates, smoothed weights triple the cost of the largest Galerkin
+  // product. For a scalar problem that is more than the V-cycles that they save.
+  double crossing = 0;
+  for (PetscInt node = 0; node < owned; ++node)
+    for (const PetscInt other : strong.columnsOf(node)) crossing += aggregates[other] != aggregates[node] ? 1 : -1;
+  const bool smoothed = !isFinest || matrix.blockSize() > 1 || sumOver(matrix.comm(), crossing) <= 0;
 
   // One Jacobi step on each aggregate's indicator.
   SparseRows &rows = result.rows;
@@ -107,8 +114,8 @@ NodalWeights aggregate(const BlockMatrix &matrix) {
       else
         rows.values[known - rows.columns.begin()] += weight;
     };
-    add(aggregates[node], strong.length(node) > 0 ? 1 - damping : 1);
-    for (PetscInt k = strong.starts[node]; k < strong.starts[node + 1]; ++k)
+    add(aggregates[node], smoothed && strong.length(node) > 0 ? 1 - damping : 1);
+    for (PetscInt k = strong.starts[node]; smoothed && k < strong.starts[node + 1]; ++k)
       add(aggregates[strong.columns[k]], damping * strong.values[k] / totals[node]);
     rows.endRow();
   }

@@ -7,6 +7,6 @@
 namespace taormtr {
 
 // Collective. The weights are positive, which suits bounds. They reproduce constants, but no rotations.
-NodalWeights aggregate(const BlockMatrix &matrix);
+NodalWeights aggregate(const BlockMatrix &matrix, bool isFinest);
 
 } // namespace taormtr

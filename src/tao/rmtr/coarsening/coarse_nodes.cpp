@@ -26,8 +26,8 @@ public:
     }
   }
 
-  // The edge whose two ends bound all neighbours along it, or -1.
-  PetscInt edgeAcrossLayer() const {
+  // Marks the short edges whose two ends bound all neighbours along them.
+  void markSpanning(std::vector<std::uint8_t> &spanning) const {
     for (std::size_t e = 0; e < offsets_.size(); ++e) {
       const Point &across = offsets_[e];
       const double squared = inner(across, across);
@@ -36,9 +36,8 @@ public:
         const double along = inner(offset, across), slack = 0.25 * std::sqrt(squared * inner(offset, offset));
         return std::abs(along) <= slack || std::abs(along - squared) <= slack;
       };
-      if (std::all_of(offsets_.begin(), offsets_.end(), inLayer)) return edges_[e];
+      spanning[edges_[e]] = std::all_of(offsets_.begin(), offsets_.end(), inLayer);
     }
-    return -1;
   }
 
   // Marks the near edges. On stretched cells it makes the offsets those of square ones. `ignored` is the number of
@@ -118,29 +117,50 @@ private:
   int top_ = 4 * perRank - 1;
 };
 
+// An edge that spans the body as seen from both of its ends runs through a plate one cell thick.
+std::vector<PetscInt> findTwins(const NodeGraph &graph) {
+  const SparseRows &edges = graph.edges;
+  std::vector<std::uint8_t> spanning(edges.columns.size(), 0);
+  Surroundings surroundings;
+  for (PetscInt node = 0; node < edges.rows(); ++node) {
+    surroundings.load(graph, node);
+    surroundings.markSpanning(spanning);
+  }
+  const auto spans = [&](PetscInt from, PetscInt to) {
+    const SparseRows::Columns neighbours = edges.columnsOf(from);
+    const PetscInt *found = std::find(neighbours.begin(), neighbours.end(), to);
+    return found != neighbours.end() && spanning[found - edges.columns.data()];
+  };
+  std::vector<PetscInt> twins(edges.rows(), -1);
+  for (PetscInt node = 0; node < edges.rows(); ++node) {
+    PetscInt best = -1;
+    for (PetscInt k = edges.starts[node]; twins[node] < 0 && k < edges.starts[node + 1]; ++k)
+      if (const PetscInt other = edges.columns[k];
+          spanning[k] && other < edges.rows() && twins[other] < 0 && spans(other, node) &&
+          (best < 0 || length(graph.offset(node, other)) < length(graph.offset(node, best))))
+        best = other;
+    if (best >= 0) twins[twins[node] = best] = node;
+  }
+  return twins;
+}
+
 } // namespace
 
-CoarseNodes chooseCoarseNodes(const NodeGraph &graph, bool keepsLayers) {
+CoarseNodes chooseCoarseNodes(const NodeGraph &graph) {
   const PetscInt owned = graph.nodes.owned();
   const SparseRows &edges = graph.edges;
-  CoarseNodes result{std::vector<std::uint8_t>(owned, 0), std::vector<std::uint8_t>(edges.columns.size(), 0)};
-  std::vector<PetscInt> across(owned, -1);
+  CoarseNodes result{std::vector<std::uint8_t>(owned, 0), std::vector<std::uint8_t>(edges.columns.size(), 0),
+                     findTwins(graph)};
   Surroundings surroundings;
-  for (PetscInt node = 0; keepsLayers && node < owned; ++node) {
-    surroundings.load(graph, node);
-    if (const PetscInt k = surroundings.edgeAcrossLayer(); k >= 0 && edges.columns[k] < owned)
-      across[node] = edges.columns[k];
-  }
-  const auto twinOf = [&](PetscInt node) { return across[node] >= 0 && across[across[node]] == node ? across[node] : -1; };
-
   std::vector<Rank> ranks(owned);
   SparseRows leaders; // the owned nodes that each one is near to
   reserveLarge(leaders.columns, edges.columns.size());
   for (PetscInt node = 0; node < owned; ++node) {
     surroundings.load(graph, node);
-    const PetscInt twin = twinOf(node);
+    const PetscInt twin = result.twins[node];
     surroundings.markNear(result.near, twin >= 0 ? 4 - graph.dimension : 0);
     ranks[node] = surroundings.rank(graph.dimension);
+    result.twinned += twin >= 0 ? 1 : 0;
     if (twin >= 0 && surroundings.longestEdge() > 2 * stretched * length(graph.offset(node, twin))) ++result.flat;
     for (PetscInt k = edges.starts[node]; k < edges.starts[node + 1]; ++k)
       if (result.near[k] && edges.columns[k] < owned) leaders.columns.push_back(edges.columns[k]);
@@ -150,11 +170,11 @@ CoarseNodes chooseCoarseNodes(const NodeGraph &graph, bool keepsLayers) {
   const SparseRows followers = leaders.transposed(owned);
   Front front(ranks);
   for (PetscInt node = front.next(); node >= 0; node = front.next()) {
-    const PetscInt pair[] = {node, twinOf(node)};
+    const PetscInt pair[] = {node, result.twins[node]};
     for (const PetscInt kept : pair)
       if (kept >= 0) {
         front.close(kept);
-        result.kept[kept] = edges.length(kept) > 0;
+        result.kept[kept] = edges.length(kept) > 0 || graph.sites[kept].stiffness > 0;
       }
     for (const PetscInt kept : pair)
       for (const PetscInt dropped : followers.columnsOf(std::max(kept, PetscInt{0}))) {

@@ -8,12 +8,12 @@ namespace taormtr {
 struct CoarseNodes {
   std::vector<std::uint8_t> kept; // of the owned nodes
   std::vector<std::uint8_t> near; // of the edges: short, and to a node that this one may follow
-  // Of the owned nodes, those in a plate one cell thick whose cells are much wider than that.
-  PetscInt flat = 0;
+  std::vector<PetscInt> twins;    // of the owned nodes: the one on the other face of a plate one cell thick, or -1
+  PetscInt twinned = 0, flat = 0; // how many have a twin, and among those cells much wider than the plate is thick
 };
 
-// Each rank chooses alone, so kept nodes may be neighbours across a border. If `keepsLayers`, a plate one cell thick
-// keeps both of its faces, and with them its bending.
-CoarseNodes chooseCoarseNodes(const NodeGraph &graph, bool keepsLayers);
+// Each rank chooses alone, so kept nodes may be neighbours across a border. Twins are kept together, or the plate
+// could not bend.
+CoarseNodes chooseCoarseNodes(const NodeGraph &graph);
 
 } // namespace taormtr

@@ -2,8 +2,10 @@
 
 #include "tao/rmtr/coarsening/coarse_nodes.hpp"
 #include "tao/rmtr/coarsening/linear_weights.hpp"
+#include "tao/rmtr/coarsening/twin_basis.hpp"
 
 #include <algorithm>
+#include <optional>
 
 namespace taormtr {
 namespace {
@@ -14,7 +16,10 @@ public:
   Coarsening(const NodeGraph &fine, const CoarseNodes &choice);
 
   const Partition &coarseNodes() const { return coarse_; }
-  NodalWeights weights() const;
+  // Adds the nodes whose weights are not exact to `misfits`.
+  NodalWeights weights(std::vector<PetscInt> &misfits) const;
+  // Returns whether the weights are exact.
+  bool findParents(PetscInt node, Parents &parents) const;
   NodeGraph coarseGraph() const;
 
 private:
@@ -24,7 +29,6 @@ private:
   Parent parent(PetscInt node, PetscInt coarse) const {
     return {coarse, coarseSites_[coarse].position - fine_.sites[node].position};
   }
-  void findParents(PetscInt node, Parents &parents) const;
 
   const NodeGraph &fine_;
   Partition coarse_;
@@ -61,13 +65,13 @@ Coarsening::Coarsening(const NodeGraph &fine, const CoarseNodes &choice)
 }
 
 // The kept neighbours if they surround the node, and otherwise the nearest of those of its neighbours.
-void Coarsening::findParents(PetscInt node, Parents &parents) const {
+bool Coarsening::findParents(PetscInt node, Parents &parents) const {
   const auto takeAdjacent = [&] {
     parents.clear();
     for (const PetscInt coarse : adjacent_.columnsOf(node)) parents.push_back(parent(node, coarse));
   };
   takeAdjacent();
-  if (parents.empty() || fitConvex(parents)) return;
+  if (parents.empty() || fitConvex(parents)) return true;
 
   takeAdjacent();
   for (const PetscInt neighbour : fine_.edges.columnsOf(node))
@@ -82,17 +86,18 @@ void Coarsening::findParents(PetscInt node, Parents &parents) const {
   const Parents all = parents;
   const auto few = static_cast<std::size_t>(3 * fine_.dimension);
   parents.resize(std::min(few, all.size()));
-  if (fitSparse(parents, fine_.dimension) || (all.size() > few && fitSparse(parents = all, fine_.dimension))) return;
+  if (fitSparse(parents, fine_.dimension) || (all.size() > few && fitSparse(parents = all, fine_.dimension))) return true;
   takeAdjacent();
   fitRoughly(parents);
+  return false;
 }
 
-NodalWeights Coarsening::weights() const {
+NodalWeights Coarsening::weights(std::vector<PetscInt> &misfits) const {
   NodalWeights result{{}, coarse_.owned()};
   result.rows.reserve(fine_.nodes.owned(), static_cast<std::size_t>(fine_.nodes.owned()) * 4);
   Parents parents;
   for (PetscInt node = 0; node < fine_.nodes.owned(); ++node) {
-    findParents(node, parents);
+    if (!findParents(node, parents)) misfits.push_back(node);
     for (Parent &entry : parents) entry.index = global(entry.index);
     std::sort(parents.begin(), parents.end(), [](const Parent &a, const Parent &b) { return a.index < b.index; });
     for (const Parent &entry : parents) result.rows.add(entry.index, entry.weight);
@@ -111,35 +116,83 @@ NodeGraph Coarsening::coarseGraph() const {
   SparseRows neighbours;
   std::vector<PetscInt> seenBy(coarseSites_.size(), -1);
   for (PetscInt coarse = 0; coarse < coarse_.owned(); ++coarse) {
-    const auto link = [&](PetscInt other) {
-      if (other >= 0 && std::exchange(seenBy[other], coarse) != coarse) neighbours.columns.push_back(global(other));
+    // Two inclusions are no neighbours across the soft material between them.
+    const auto link = [&](PetscInt other, PetscInt through) {
+      if (other < 0 || !(mayFollow(coarseSites_[coarse], fine_.sites[through]) ||
+                         mayFollow(coarseSites_[other], fine_.sites[through])))
+        return;
+      if (std::exchange(seenBy[other], coarse) != coarse) neighbours.columns.push_back(global(other));
     };
     for (const PetscInt child : children.columnsOf(coarse)) {
-      for (const PetscInt other : adjacent_.columnsOf(child)) link(other);
-      if (child < fine_.nodes.owned() && nearestOf(child) == coarse)
-        for (const PetscInt neighbour : fine_.edges.columnsOf(child)) link(nearestOf(neighbour));
+      for (const PetscInt other : adjacent_.columnsOf(child)) link(other, child);
+      if (child >= fine_.nodes.owned() || nearestOf(child) != coarse) continue;
+      for (const PetscInt neighbour : fine_.edges.columnsOf(child))
+        link(nearestOf(neighbour), mayFollow(fine_.sites[child], fine_.sites[neighbour]) ? child : neighbour);
     }
     neighbours.endRow();
   }
-  return {coarse_, std::move(neighbours), {coarseSites_.begin(), coarseSites_.begin() + coarse_.owned()}, fine_.dimension};
+  return {
+      coarse_, std::move(neighbours), {coarseSites_.begin(), coarseSites_.begin() + coarse_.owned()}, fine_.dimension};
+}
+
+// A small inclusion or a thin part may have too few kept nodes to show its rotation, which no sweep would find either.
+// So some of the nodes that cannot be interpolated are kept too, until the others can.
+NodalWeights weighExactly(const NodeGraph &graph, CoarseNodes &choice, std::optional<Coarsening> &step) {
+  constexpr int mostRounds = 8;
+  MPI_Comm comm = graph.nodes.comm();
+  std::vector<PetscInt> misfits;
+  NodalWeights weights = step.emplace(graph, choice).weights(misfits);
+  for (int round = 1; round <= mostRounds && anyOver(comm, !misfits.empty()); ++round) {
+    std::vector<bool> helped(graph.sites.size(), false);
+    for (const PetscInt node : misfits) {
+      if (helped[node]) continue;
+      choice.kept[node] = 1;
+      if (choice.twins[node] >= 0) choice.kept[choice.twins[node]] = 1;
+      for (const PetscInt neighbour : graph.edges.columnsOf(node))
+        for (const PetscInt other : graph.edges.columnsOf(neighbour < graph.nodes.owned() ? neighbour : node))
+          helped[neighbour] = helped[other] = true;
+    }
+    step.emplace(graph, choice);
+    Parents parents;
+    const auto fits = [&](PetscInt node) { return step->findParents(node, parents); };
+    misfits.erase(std::remove_if(misfits.begin(), misfits.end(), fits), misfits.end());
+    if (round == mostRounds || !anyOver(comm, !misfits.empty())) weights = step->weights(misfits);
+  }
+  return weights;
+}
+
+NodalWeights identityOn(const Partition &nodes) {
+  NodalWeights identity{{}, nodes.owned()};
+  for (PetscInt node = 0; node < nodes.owned(); ++node) {
+    identity.rows.add(nodes.first() + node, 1);
+    identity.rows.endRow();
+  }
+  return identity;
 }
 
 } // namespace
 
 std::vector<NodalWeights> meshInterpolations(NodeGraph graph, int blockSize, CoarseningLimits limits) {
-  // Below a level of flat cells the plate's bending is lost, so that level is better solved directly if it is small.
-  const PetscInt directSize = getenv("DIRECT") ? atoi(getenv("DIRECT")) : 3000;
+  // Each level of flat cells is stiffer in bending than the last, so a plate's levels end early.
+  const PetscInt coarsestOfPlate = std::max<PetscInt>(1500 / blockSize, graph.nodes.total() / 50);
   std::vector<NodalWeights> all;
-  while (static_cast<PetscInt>(all.size()) + 1 < limits.levels && graph.nodes.total() * blockSize > limits.coarseSize) {
-    CoarseNodes choice = chooseCoarseNodes(graph, true);
-    if (2 * sumOver(graph.nodes.comm(), choice.flat) > graph.nodes.total() && !getenv("KEEP")) {
-      if (!all.empty() && graph.nodes.total() * blockSize <= directSize) break;
-      choice = chooseCoarseNodes(graph, false);
+  const auto hasRoom = [&] { return static_cast<PetscInt>(all.size()) + 1 < limits.levels; };
+  while (hasRoom() && graph.nodes.total() * blockSize > limits.coarseSize) {
+    CoarseNodes choice = chooseCoarseNodes(graph);
+    const auto [flat, twinned] = sumsOver(graph.nodes.comm(), choice.flat, choice.twinned);
+    const bool mostlyFlat = 2 * flat > static_cast<double>(graph.nodes.total());
+    if (mostlyFlat && !all.empty() && graph.nodes.total() <= coarsestOfPlate) break;
+    // The program's own basis cannot change, so a level of the same nodes does the smoothing.
+    if (mostlyFlat && all.empty()) all.push_back(identityOn(graph.nodes));
+    std::optional<Coarsening> step;
+    NodalWeights weights = weighExactly(graph, choice, step);
+    if (!hasRoom() || !isWorthALevel(step->coarseNodes().total(), graph.nodes.total())) break;
+    all.insert(all.begin(), std::move(weights));
+    if (twinned > 0 && all.size() > 1) {
+      changeColumnsToTwinBasis(all[1].rows, graph.nodes, choice.twins);
+      changeRowsToTwinBasis(all[0].rows, choice.twins);
     }
-    const Coarsening step(graph, choice);
-    if (!isWorthALevel(step.coarseNodes().total(), graph.nodes.total())) break;
-    all.insert(all.begin(), step.weights());
-    graph = step.coarseGraph();
+    graph = step->coarseGraph();
   }
   return all;
 }

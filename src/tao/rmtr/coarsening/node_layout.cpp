@@ -24,7 +24,8 @@ SparseRows twinRows(const BlockMatrix &matrix) {
     if (taken[row]) continue;
     sets.columns.push_back(row);
     for (PetscInt k = matrix.own().starts[row]; k < matrix.own().starts[row + 1]; ++k)
-      if (const PetscInt other = matrix.own().columns[k]; other > row && !taken[other] && hashes[other] == hashes[row]) {
+      if (const PetscInt other = matrix.own().columns[k];
+          other > row && !taken[other] && hashes[other] == hashes[row]) {
         sets.columns.push_back(other);
         taken[other] = true;
       }
@@ -144,7 +145,8 @@ void NodeLayout::analyse(const BlockMatrix &scalar) {
     const PetscInt node = places_[row] / size;
     for (PetscInt k = own.starts[node]; k < own.starts[node + 1]; ++k) slotOfNode[own.columns[k]] = k;
     forRow(scalar, row, [&](PetscInt column, double) {
-      slots_.push_back(column < owned ? slotOfNode[global[column] - nodes_.first()] : blocks_.slot(node, global[column]));
+      slots_.push_back(column < owned ? slotOfNode[global[column] - nodes_.first()]
+                                      : blocks_.slot(node, global[column]));
     });
   }
 }

@@ -38,7 +38,7 @@ private:
   std::array<double, largestBlockSize> units_{1, 1, 1, 1};
   PatternWatch watch_;
   BlockAssembly blocks_;
-  std::vector<PetscInt> slots_;           // of the block of each of the scalar matrix's entries
+  std::vector<PetscInt> slots_;          // of the block of each of the scalar matrix's entries
   std::vector<std::uint8_t> components_; // of its columns
 };
 

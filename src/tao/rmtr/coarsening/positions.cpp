@@ -72,7 +72,8 @@ Positions positionsFromVector(Vec coordinates, PetscInt unknowns) {
   TRY(VecGetBlockSize(coordinates, &dimension));
   const Reader values(coordinates);
   const PetscInt points = values.size() / dimension;
-  const bool finite = std::all_of(values.data(), values.data() + values.size(), [](double v) { return std::isfinite(v); });
+  const bool finite =
+      std::all_of(values.data(), values.data() + values.size(), [](double v) { return std::isfinite(v); });
   RAISE_IF_ANY(commOf(coordinates), PETSC_ERR_ARG_SIZ,
                dimension > 3 || (points > 0 ? unknowns % points != 0 : unknowns > 0)
                    ? format("The coordinates are %" PetscInt_FMT " points of dimension %" PetscInt_FMT

@@ -12,6 +12,7 @@ struct ProductData {
   const BlockMatrix &fine;
   const SparseRows &supports, &columnWeights, &pattern;
   const NodeFlags &mask, &coarseRows;
+  const StencilProducts &stencils;
   const std::vector<PetscInt> &slots;
   BlockSlots result;
   std::int32_t *placeOfFine;
@@ -37,7 +38,7 @@ MULTIVERSIONED void multiplyRows(const ProductData &data) {
   std::vector<Sum> sums(data.widestRow, Sum{});
 
   for (PetscInt row = 0; row < supports.rows(); ++row) {
-    if (!data.coarseRows[row]) continue;
+    if (!data.coarseRows[row] || data.stencils.of(row)) continue;
     std::int32_t count = 0;
     for (PetscInt s = supports.starts[row]; s < supports.starts[row + 1]; ++s) {
       const PetscInt node = supports.columns[s];
@@ -111,17 +112,22 @@ void GalerkinProduct::analyse(const BlockMatrix &fine) {
   const std::size_t typicalWidth = 2 * fine.own().starts[fine.rows()] / (fine.rows() + 1) + 2;
   for (SparseRows *rows : {&pattern_, &globalPattern}) reserveLarge(rows->columns, typicalWidth * supports.rows());
   widestRow_ = 0;
+  stencils_.analyse(fine, *columnWeights_, supports);
   for (PetscInt row = 0; row < supports.rows(); ++row) {
+    const auto add = [&](PetscInt column) {
+      pattern_.columns.push_back(column);
+      globalPattern.columns.push_back(toGlobal(column));
+    };
+    const StencilProducts::Stencil *stencil = stencils_.of(row);
+    for (std::size_t k = 0; stencil && k < stencil->offsets.size(); ++k) add(row + stencil->offsets[k]);
     PetscInt width = 0;
-    for (PetscInt s = supports.starts[row]; s < supports.starts[row + 1]; ++s)
+    for (PetscInt s = supports.starts[row]; !stencil && s < supports.starts[row + 1]; ++s)
       forBlocks(fine, supports.columns[s], [&](PetscInt column, PetscInt, const BlockRows &) {
         if (std::exchange(fineSeenBy[column], row) == row) return;
         ++width;
         for (PetscInt k = columnWeights_->starts[column]; k < columnWeights_->starts[column + 1]; ++k) {
           const PetscInt target = columnWeights_->columns[k];
-          if (std::exchange(coarseSeenBy[target], row) == row) continue;
-          pattern_.columns.push_back(target);
-          globalPattern.columns.push_back(toGlobal(target));
+          if (std::exchange(coarseSeenBy[target], row) != row) add(target);
         }
       });
     widestRow_ = std::max(widestRow_, width);
@@ -148,12 +154,15 @@ void GalerkinProduct::computeRows(const BlockMatrix &fine, const NodeFlags &mask
                          pattern_,
                          columnMask,
                          coarseRows,
+                         stencils_,
                          slots_,
                          assembly_.slots(),
                          placeOfFine_.data(),
                          blockOfCoarse_.data(),
                          widestRow_};
   withBlockSize(fine.blockSize(), [&](auto size) { multiplyRows<size()>(data); });
+  stencils_.multiply(fine, prolongation_.supports(), columnMask.data(), coarseRows.data(), pattern_.starts.data(),
+                     slots_.data(), assembly_.slots());
   assembly_.finish();
 }
 

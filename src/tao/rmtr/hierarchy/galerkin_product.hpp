@@ -3,6 +3,7 @@
 
 #include "support/block_assembly.hpp"
 #include "tao/rmtr/hierarchy/prolongation.hpp"
+#include "tao/rmtr/hierarchy/stencil_products.hpp"
 
 #include <algorithm>
 
@@ -36,6 +37,7 @@ private:
   PatternWatch watch_;
   BlockAssembly assembly_;
   Halo fineHalo_;
+  StencilProducts stencils_;
   const SparseRows *columnWeights_ =
       nullptr;                 // the prolongation's rows for the owned and the ghost columns of the fine matrix
   SparseRows extendedWeights_; // holds those on several ranks

@@ -193,8 +193,7 @@ std::vector<NodalWeights> gridInterpolations(DM dm, Mat hessian, CoarseningLimit
       coarse.axes[d] = coarsen(fine.axes[d], halve, parents[d]);
       if (halve) strengths[d] /= 4;
     }
-    interpolations.insert(interpolations.begin(),
-                          NodalWeights{tensorProduct(coarse, parents), coarse.ownedPoints()});
+    interpolations.insert(interpolations.begin(), NodalWeights{tensorProduct(coarse, parents), coarse.ownedPoints()});
     fine = std::move(coarse);
   }
   return interpolations;

@@ -248,7 +248,7 @@ void Hierarchy::extend(BlockMatrix matrix, const Positions &positions) {
     return;
   }
   for (; limits.levels > 1 && unknowns(0) > limits.coarseSize; --limits.levels) {
-    NodalWeights weights = aggregate(matrix);
+    NodalWeights weights = aggregate(matrix, size() == 1);
     if (!isWorthALevel(static_cast<PetscInt>(sumOver(comm_, weights.ownedCoarse)), unknowns(0) / blockSize_)) return;
     addCoarsest(std::move(weights));
     product(1).compute(matrix, {});

@@ -97,7 +97,8 @@ std::vector<Point> Prolongation::sample(const std::vector<Point> &fine) const {
   for (PetscInt node = 0; node < weights_.rows(); ++node)
     for (PetscInt k = weights_.starts[node]; k < weights_.starts[node + 1]; ++k) {
       const double weight = std::abs(weights_.values[k] - 1) < 1e-10 ? overwhelming : std::abs(weights_.values[k]);
-      for (std::size_t c = 0; c < width; ++c) sums[weights_.columns[k] * width + c] += weight * (c < 3 ? fine[node][c] : 1);
+      for (std::size_t c = 0; c < width; ++c)
+        sums[weights_.columns[k] * width + c] += weight * (c < 3 ? fine[node][c] : 1);
     }
   Halo(coarse_, coarseGhosts_, width).combine(sums.data() + coarse_.owned() * width, sums.data(), MPI_SUM);
   std::vector<Point> coarse;

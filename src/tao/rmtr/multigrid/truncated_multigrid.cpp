@@ -2,23 +2,13 @@
 
 #include "tao/rmtr/events.hpp"
 #include "tao/rmtr/multigrid/node_vector.hpp"
+#include "tao/rmtr/multigrid/transfer.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 namespace taormtr {
 namespace {
-
-// result = weights * values, or result += weights * values.
-template <int B, bool Accumulate>
-MULTIVERSIONED void transfer(const SparseRows &pattern, const float *weights, const float *values, float *result) {
-  const PetscInt *starts = pattern.starts.data(), *columns = pattern.columns.data(), rows = pattern.rows();
-  for (PetscInt row = 0; row < rows; ++row) {
-    Node<B> sum = Accumulate ? loadNode<B>(result, row) : Node<B>{};
-    for (PetscInt k = starts[row]; k < starts[row + 1]; ++k) sum += loadNode<B>(values, columns[k]) * weights[k];
-    storeNode<B>(result, row, sum);
-  }
-}
 
 MULTIVERSIONED void multiplyBy(const std::vector<float> &factors, float *values) {
 #pragma omp simd
@@ -42,8 +32,7 @@ struct TruncatedMultigrid::Stage {
   std::vector<float> b, x, work; // b and x have room for the ghosts of the transfers from above
   // The coarsest level has none of these.
   GaussSeidel smoother;
-  std::vector<float> weights, transposedWeights;
-  Halo coarseHalo;
+  std::optional<Transfer> transfer;
 };
 
 TruncatedMultigrid::TruncatedMultigrid(const Hierarchy &hierarchy, CoarseLinearSolver &coarseSolver)
@@ -55,14 +44,7 @@ TruncatedMultigrid::TruncatedMultigrid(const Hierarchy &hierarchy, CoarseLinearS
     const std::size_t nodes = l < hierarchy.finest() ? hierarchy.prolongation(l + 1).localCoarseNodes()
                                                      : hierarchy.prolongation(l).fineNodes().owned();
     for (std::vector<float> *array : {&stage.b, &stage.x, &stage.work}) resizeLarge(*array, nodes * width);
-    if (l == 0) continue;
-    const Prolongation &prolongation = hierarchy.prolongation(l);
-    for (const auto &[copy, rows] : {std::pair(&stage.weights, &prolongation.weights()),
-                                     std::pair(&stage.transposedWeights, &prolongation.supports())}) {
-      reserveLarge(*copy, rows->values.size());
-      copy->assign(rows->values.begin(), rows->values.end());
-    }
-    stage.coarseHalo = Halo(prolongation.coarseNodes(), prolongation.coarseGhosts(), width);
+    if (l > 0) stage.transfer.emplace(hierarchy.prolongation(l));
   }
 }
 
@@ -190,24 +172,15 @@ void TruncatedMultigrid::solveCoarsest() {
 void TruncatedMultigrid::cycle(PetscInt level) {
   if (level == 0) return solveCoarsest();
   Stage &fine = *stages_[level], &coarse = *stages_[level - 1];
-  const Prolongation &prolongation = hierarchy_.prolongation(level);
-  const int size = matrix_.blockSize();
-  const std::size_t owned = static_cast<std::size_t>(prolongation.coarseNodes().owned()) * paddedSize(size);
   const auto clearMasked = [&](std::vector<float> &values) {
     if (level == top_) multiplyBy(free_, values.data());
   };
 
   fine.smoother.forward(fine.b.data(), fine.x.data(), fine.work.data());
   clearMasked(fine.work);
-  withBlockSize(size, [&](auto B) {
-    transfer<B(), false>(prolongation.supports(), fine.transposedWeights.data(), fine.work.data(), coarse.b.data());
-  });
-  fine.coarseHalo.combine(coarse.b.data() + owned, coarse.b.data(), MPI_SUM);
+  fine.transfer->restrictTo(fine.work.data(), coarse.b.data());
   cycle(level - 1);
-  fine.coarseHalo.fetch(coarse.x.data(), coarse.x.data() + owned);
-  withBlockSize(size, [&](auto B) {
-    transfer<B(), true>(prolongation.weights(), fine.weights.data(), coarse.x.data(), fine.x.data());
-  });
+  fine.transfer->addInterpolated(coarse.x.data(), fine.x.data());
   clearMasked(fine.x);
   fine.smoother.backward(fine.b.data(), fine.x.data(), fine.work.data());
 }

@@ -8,7 +8,7 @@
 
 namespace taormtr {
 
-// Returns false if the DM gives no pattern.
+// Returns false if the DM gives no pattern, or one that does not pay.
 bool ColouredEntries::colour() {
   PetscBool assembled = PETSC_FALSE, hasRows = PETSC_FALSE;
   if (!succeedsQuietly([&] { TRY(DMCreateMatrix(dm_, matrix_.put())); })) return false;
@@ -30,6 +30,14 @@ bool ColouredEntries::colour() {
   TRY(MatColoringSetWeightType(colourer, MAT_COLORING_WEIGHT_LEXICAL));
   TRY(MatColoringSetDistance(colourer, 2));
   TRY(MatColoringApply(colourer, &colours));
+  // Each colour costs a gradient for each Hessian. A quasi-Newton method needs about as many as there are unknowns.
+  PetscInt count = 0, unknowns = 0;
+  TRY(ISColoringGetColors(colours, nullptr, &count, nullptr));
+  TRY(MatGetSize(matrix_, &unknowns, nullptr));
+  if (10 * count > unknowns) {
+    TRY(ISColoringDestroy(&colours));
+    return false;
+  }
   TRY(MatFDColoringCreate(matrix_, colours, colouring_.put()));
   TRY(MatFDColoringSetUp(matrix_, colours, colouring_));
   TRY(ISColoringDestroy(&colours));

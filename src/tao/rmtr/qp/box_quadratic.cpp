@@ -32,8 +32,8 @@ MULTIVERSIONED double freeSquares(const BoxQuadratic &quadratic, double *free) {
 } // namespace
 
 BoxQuadratic::BoxQuadratic(Vec like, Vec units)
-    : comm_(commOf(like)), units_(share(units)), lower_(duplicate(like)), upper_(duplicate(like)), step_(duplicate(like)),
-      gradient_(duplicate(like)) {}
+    : comm_(commOf(like)), units_(share(units)), lower_(duplicate(like)), upper_(duplicate(like)),
+      step_(duplicate(like)), gradient_(duplicate(like)) {}
 
 void BoxQuadratic::confine(Vec x, Vec lower, Vec upper, double radius) {
   setBox(Reader(x), Reader(lower), Reader(upper), radius, Writer(lower_).data(), Writer(upper_).data());
