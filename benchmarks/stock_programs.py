@@ -35,6 +35,7 @@ NEEDED_OPTIONS["tao/unconstrained/eptorsion3"] = "-tao_type blmvm"
 NEEDED_OPTIONS["ts/advection-diffusion-reaction/ex3"] = "-ts_adapt_type none -ts_max_steps 100"
 # These take long by default.
 NEEDED_OPTIONS |= {"snes/ex30": "-ni 21 -nj 11", "tao/constrained/tomographyADMM": "-tao_max_it 2",
+                   "tao/unconstrained/burgers_spectral": "-tao_max_it 50",
                    "ts/advection-diffusion-reaction/ex5opt_ic": "-ts_max_steps 2 -tao_max_it 3",
                    **dict.fromkeys(["ts/eimex/ct_vdp_imex", "ts/ex49", "ts/power_grid/ex7", "ts/power_grid/ex8"],
                                    "-ts_max_steps 20")}

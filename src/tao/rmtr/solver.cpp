@@ -5,6 +5,7 @@
 #include "tao/rmtr/bounds.hpp"
 #include "tao/rmtr/lifting.hpp"
 #include "tao/rmtr/notice.hpp"
+#include "tao/rmtr/qp/matrix_free_solver.hpp"
 #include "tao/rmtr/qp/rearranged_solver.hpp"
 #include "tao/rmtr/recursive_cycle.hpp"
 #include "tao/rmtr/stopping.hpp"
@@ -193,11 +194,11 @@ void Solver::createCycle() {
   std::unique_ptr<SubproblemSolver> solver;
   if (levels() > 1)
     solver = std::make_unique<MultigridSolver>(*parts.hierarchy, *parts.coarseSolver, settings.multigrid);
-  else {
-    const LevelSettings level = readLevelSettings()[0];
+  else if (const LevelSettings level = readLevelSettings()[0]; parts.hessianKind.blockSize == 0)
+    solver = std::make_unique<MatrixFreeSolver>(parts.descent.x(), level.qpIterations, level.qpTolerance);
+  else
     solver = std::make_unique<OneLevelSolver>(level.createSolver(parts.descent.x(), *parts.coarseSolver),
                                               level.describeSolver());
-  }
   if (NodeLayout *layout = parts.hierarchy->layout())
     solver = std::make_unique<RearrangedSolver>(*layout, std::move(solver), parts.descent.x(),
                                                 parts.hierarchy->createVector(levels() - 1));
@@ -216,7 +217,6 @@ void Solver::checkSymmetry() {
   constexpr double negligible = 1e-4;
   Machinery &parts = *machinery_;
   Descent &descent = parts.descent;
-  parts.symmetryChecked = true;
   if (parts.objective.symmetrised || !compat::hasHessian(tao_)) return;
   const double asymmetry = asymmetryOf(descent.hessian(), descent.lower(), descent.upper());
   if (!(asymmetry > negligible)) return;
@@ -235,8 +235,10 @@ void Solver::examineHessian() {
   Machinery &parts = *machinery_;
   Descent &descent = parts.descent;
   const PetscInt done = tao_->niter;
-  const bool first = !parts.symmetryChecked;
-  if (first || (done >= 8 && (done & (done - 1)) == 0 && !hessianUpdate)) checkSymmetry();
+  const bool first = !std::exchange(parts.symmetryChecked, true);
+  PetscBool known = PETSC_FALSE, declared = PETSC_FALSE;
+  if (first && !host.kind.isResidual) TRY(MatIsSymmetricKnown(descent.hessian().action, &known, &declared));
+  if ((first && !(known && declared)) || (done >= 8 && (done & (done - 1)) == 0 && !hessianUpdate)) checkSymmetry();
   if (first && host.refusesAsymmetry && findings_.asymmetry > 0) tao_->reason = TAO_DIVERGED_USER;
   if (!host.kind.isResidual || done > 0) return;
   findings_.signs = signsOf(descent.hessian(), descent.lower(), descent.upper());

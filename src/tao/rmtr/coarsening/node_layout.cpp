@@ -3,6 +3,7 @@
 #include "support/compat.hpp"
 
 #include <algorithm>
+#include <bitset>
 #include <cmath>
 #include <numeric>
 
@@ -47,19 +48,76 @@ int usualSize(MPI_Comm comm, const SparseRows &sets) {
   return size > 1 ? size : 0;
 }
 
-// A row belongs to the component of the neighbouring nodes that pulls on it most. `taken` has a bit for each one that
-// it may not have.
-int likeliestComponent(const BlockMatrix &matrix, PetscInt row, const std::vector<PetscInt> &places, int size,
-                       unsigned taken) {
-  std::array<double, largestBlockSize> pulls{};
+using Pulls = std::array<double, largestBlockSize>;
+
+// How hard each component of the neighbouring whole nodes pulls on a row. Its own pulls hardest.
+Pulls pullsOn(const BlockMatrix &matrix, PetscInt row, const std::vector<PetscInt> &places, int size) {
+  const auto rootOfDiagonal = [&](PetscInt i) {
+    const double *diagonal = matrix.diagonalBlock(i);
+    return diagonal ? std::sqrt(std::abs(*diagonal)) : 0;
+  };
+  Pulls pulls{};
+  const double own = rootOfDiagonal(row);
   forRow(matrix, row, [&](PetscInt column, double value) {
-    const double *diagonal = column < matrix.rows() && places[column] != none ? matrix.diagonalBlock(column) : nullptr;
-    if (diagonal && *diagonal != 0) pulls[places[column] % size] -= value / std::sqrt(std::abs(*diagonal));
+    if (column >= matrix.rows() || places[column] == none) return;
+    if (const double pull = -value / (own * rootOfDiagonal(column)); std::isfinite(pull))
+      pulls[places[column] % size] += pull;
   });
-  int best = -1;
-  for (int c = 0; c < size; ++c)
-    if (!(taken >> c & 1) && (best < 0 || pulls[c] > pulls[best])) best = c;
-  return best;
+  return pulls;
+}
+
+// The pull on a small set of rows if they are the components with these bits, in order.
+using Choices = std::array<double, 1U << largestBlockSize>;
+
+Choices choicesFor(const BlockMatrix &matrix, SparseRows::Columns rows, const std::vector<PetscInt> &places, int size) {
+  std::vector<Pulls> pulls;
+  for (const PetscInt row : rows) pulls.push_back(pullsOn(matrix, row, places, size));
+  Choices choices{};
+  for (unsigned bits = 0; bits < choices.size(); ++bits) {
+    if (bits >> size != 0 || std::bitset<largestBlockSize>(bits).count() != pulls.size()) choices[bits] = -HUGE_VAL;
+    for (int c = 0, k = 0; std::isfinite(choices[bits]) && c < size; ++c)
+      if (bits >> c & 1) choices[bits] += pulls[k++][c];
+  }
+  return choices;
+}
+
+// A few small sets have lost components to Dirichlet conditions. Many of one size are the nodes that a field of lower
+// degree lacks, and decide together, because one alone can be misled.
+void placeSmallSets(const BlockMatrix &matrix, const SparseRows &sets, const std::vector<PetscInt> &firstNodes,
+                    const std::vector<PetscInt> &ofWholeNodes, int size, std::vector<PetscInt> &places) {
+  for (int length = 1; length < size; ++length) {
+    std::vector<PetscInt> members;
+    for (PetscInt set = 0; set < sets.rows(); ++set)
+      if (sets.length(set) == length) members.push_back(set);
+    const auto [count, all] = sumsOver(matrix.comm(), members.size(), sets.rows());
+    const bool together = count > 0.4 * all;
+    Choices choices{};
+    for (std::size_t k = 0; together && k < members.size(); k += members.size() / 500 + 1) {
+      const Choices own = choicesFor(matrix, sets.columnsOf(members[k]), ofWholeNodes, size);
+      std::transform(own.begin(), own.end(), choices.begin(), choices.begin(), std::plus<>());
+    }
+    if (together) reduceInPlace(matrix.comm(), choices.data(), choices.size(), MPI_SUM);
+    for (const PetscInt set : members) {
+      if (!together) choices = choicesFor(matrix, sets.columnsOf(set), ofWholeNodes, size);
+      const auto bits = std::max_element(choices.begin(), choices.end()) - choices.begin();
+      const PetscInt *row = sets.columnsOf(set).begin();
+      for (int c = 0; c < size; ++c)
+        if (bits >> c & 1) places[*row++] = firstNodes[set] * size + c;
+    }
+  }
+}
+
+// Several nodes that have the same neighbours.
+void placeLargeSet(const BlockMatrix &matrix, SparseRows::Columns rows, PetscInt firstNode, PetscInt nodes,
+                   const std::vector<PetscInt> &ofWholeNodes, int size, std::vector<PetscInt> &places) {
+  std::array<PetscInt, largestBlockSize> counts{};
+  for (const PetscInt row : rows) {
+    const Pulls pulls = pullsOn(matrix, row, ofWholeNodes, size);
+    int best = -1;
+    for (int c = 0; c < size; ++c)
+      if (counts[c] < nodes && (best < 0 || pulls[c] > pulls[best])) best = c;
+    places[row] = (firstNode + counts[best]++) * size + best;
+  }
 }
 
 std::vector<PetscInt> identity(PetscInt size) {
@@ -80,18 +138,12 @@ std::optional<NodeLayout> NodeLayout::find(const BlockMatrix &scalar) {
       places[sets.columns[sets.starts[set] + c]] = firstNodes.back() * size + c;
     firstNodes.push_back(firstNodes.back() + (sets.length(set) + size - 1) / size);
   }
-  // Other sets lack a field or a fixed component, or are several nodes with the same neighbours.
   const std::vector<PetscInt> ofWholeNodes = places;
-  for (PetscInt set = 0; set < sets.rows(); ++set) {
-    if (sets.length(set) == size) continue;
-    std::array<PetscInt, largestBlockSize> counts{};
-    unsigned full = 0;
-    for (const PetscInt row : sets.columnsOf(set)) {
-      const int c = likeliestComponent(scalar, row, ofWholeNodes, size, full);
-      places[row] = (firstNodes[set] + counts[c]++) * size + c;
-      if (firstNodes[set] + counts[c] == firstNodes[set + 1]) full |= 1U << c;
-    }
-  }
+  placeSmallSets(scalar, sets, firstNodes, ofWholeNodes, size, places);
+  for (PetscInt set = 0; set < sets.rows(); ++set)
+    if (sets.length(set) > size)
+      placeLargeSet(scalar, sets.columnsOf(set), firstNodes[set], firstNodes[set + 1] - firstNodes[set], ofWholeNodes,
+                    size, places);
   return NodeLayout(scalar, size, std::move(places), firstNodes.back());
 }
 
@@ -100,8 +152,7 @@ NodeLayout::NodeLayout(const BlockMatrix &scalar, int blockSize)
 
 NodeLayout::NodeLayout(const BlockMatrix &scalar, int blockSize, std::vector<PetscInt> places, PetscInt nodes)
     : blockSize_(blockSize), nodes_(scalar.comm(), nodes), places_(std::move(places)),
-      keepsOrder_(!anyOver(scalar.comm(), places_ != identity(nodes * blockSize))),
-      isComplete_(!anyOver(scalar.comm(), scalar.rows() != nodes * blockSize)) {
+      keepsOrder_(!anyOver(scalar.comm(), places_ != identity(nodes * blockSize))) {
   constexpr double alike = 100; // diagonals that differ by less have the same unit
   const std::array<double, largestBlockSize> diagonals = componentDiagonals(arrange(scalar));
   double softest = HUGE_VAL;

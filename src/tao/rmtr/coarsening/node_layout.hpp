@@ -20,7 +20,6 @@ public:
   // Where each of this rank's unknowns goes.
   const std::vector<PetscInt> &places() const { return places_; }
   bool keepsOrder() const { return keepsOrder_; }
-  bool isComplete() const { return isComplete_; }
   // The unit of each component: a power of two, at most one, in which the fields are about equally stiff.
   const std::array<double, largestBlockSize> &units() const { return units_; }
 
@@ -34,7 +33,7 @@ private:
   int blockSize_;
   Partition nodes_;
   std::vector<PetscInt> places_;
-  bool keepsOrder_, isComplete_;
+  bool keepsOrder_;
   std::array<double, largestBlockSize> units_{1, 1, 1, 1};
   PatternWatch watch_;
   BlockAssembly blocks_;

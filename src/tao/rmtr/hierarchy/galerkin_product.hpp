@@ -27,6 +27,7 @@ public:
   // Collective. After only the flagged fine rows have changed. Returns the coarse rows that it computed again.
   NodeFlags update(const BlockMatrix &fine, const NodeFlags &mask, const NodeFlags &changedRows);
 
+  bool usesStencils() const { return !stencils_.empty(); }
   const BlockMatrix &result() const { return assembly_.matrix(); }
 
 private:

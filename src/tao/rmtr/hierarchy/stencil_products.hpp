@@ -18,6 +18,7 @@ public:
 
   // `weights` has a row for each column of the matrix, and `supports` one for each coarse row.
   void analyse(const BlockMatrix &fine, const SparseRows &weights, const SparseRows &supports);
+  bool empty() const { return stencils_.empty(); }
   // Null for a row that is too rare, or has entries on other ranks.
   const Stencil *of(PetscInt row) const {
     return stencilOfRow_.empty() || stencilOfRow_[row] < 0 ? nullptr : &stencils_[stencilOfRow_[row]];

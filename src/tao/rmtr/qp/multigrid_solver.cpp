@@ -48,8 +48,12 @@ Outcome MultigridSolver::solve(BoxQuadratic &quadratic, Goal goal, int sweeps) {
 }
 
 Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Goal goal, int sweeps) {
-  // In V-cycles, as measured for each size of block. A scalar product is so cheap that it is never worth saving.
-  const double costOfCoarseLevels = std::pow(hierarchy_.blockSize() - 1, 2);
+  // In V-cycles, as measured for each size of block. A product by stencils is so cheap that it is never worth saving.
+  const int size = hierarchy_.blockSize();
+  const double costOfCoarseLevels = size > 1 ? std::pow(size - 1, 2)
+                                    : anyOver(quadratic.comm(), hierarchy_.product(hierarchy_.finest()).usesStencils())
+                                        ? 0
+                                        : 3;
   Outcome outcome;
   double gradientNorm = quadratic.freeGradientNorm();
   bool loaded = false;

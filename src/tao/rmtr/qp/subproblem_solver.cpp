@@ -3,12 +3,10 @@
 namespace taormtr {
 
 Outcome OneLevelSolver::solve(BoxQuadratic &quadratic, Goal goal, int) {
-  // Without levels the residual's fall says little about the smooth error, so it must be steep.
-  constexpr double solvedShare = 1e-2;
   const double start = quadratic.freeGradientNorm();
   Outcome outcome;
   outcome.cycles = solver_->solve(quadratic);
-  outcome.reachedGoal = quadratic.freeGradientNorm() <= solvedShare * start;
+  outcome.reachedGoal = quadratic.freeGradientNorm() <= solvedShareOnOneLevel * start;
   // From q(s) = (g + Hs).s - s.Hs / 2.
   outcome.negativeCurvature = dot(quadratic.gradient(), quadratic.step()) + quadratic.reduction() < 0;
   outcome.cutShort = outcome.negativeCurvature || norm(quadratic.step(), NORM_INFINITY) >= goal.radius;

@@ -35,7 +35,10 @@ public:
   virtual Vec units() const { return nullptr; }
 };
 
-// For a problem that is tiny, or has no entries to coarsen. The solver works to its own tolerance.
+// Without levels the residual's fall says little about the smooth error, so it must be steep.
+constexpr double solvedShareOnOneLevel = 1e-2;
+
+// For a problem that is tiny, or does not coarsen. The solver works to its own tolerance.
 class OneLevelSolver : public SubproblemSolver {
 public:
   OneLevelSolver(std::unique_ptr<QuadraticSolver> solver, std::string description)
