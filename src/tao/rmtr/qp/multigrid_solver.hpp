@@ -10,7 +10,7 @@ namespace taormtr {
 
 struct MultigridSettings {
   PetscInt maxRounds = 4;
-  PetscInt maxKrylovSteps = 10; // in each round
+  PetscInt maxKrylovSteps = 320; // in each round
 };
 
 class MultigridSolver : public SubproblemSolver {

@@ -62,7 +62,7 @@ void SearchDirections::sweep(SingleQuadratic &quadratic) {
 }
 
 SearchDirections::Newton SearchDirections::newton(SingleQuadratic &quadratic, Goal goal) {
-  constexpr double enoughOnWrongFace = 0.1;
+  constexpr double enoughOnWrongFace = 0.1, stagnant = 0.5;
   const FlushSubnormals flush;
   MPI_Comm comm = quadratic.comm();
   Krylov &k = krylov_;
@@ -78,8 +78,8 @@ SearchDirections::Newton SearchDirections::newton(SingleQuadratic &quadratic, Go
 
   const double radius = std::min(goal.radius / quadratic.stepUnit(), 1e30);
   Newton result;
-  double length = 0;
-  for (double previous = 1; result.cycles < maxKrylovSteps_;) {
+  double length = 0, remaining = 0;
+  for (double previous = 1; result.cycles < std::min(patience_, maxKrylovSteps_);) {
     multigrid_.apply();
     ++result.cycles;
     const double current = sumOver(comm, localDot(residual, preconditioned, size));
@@ -101,10 +101,12 @@ SearchDirections::Newton SearchDirections::newton(SingleQuadratic &quadratic, Go
         sumsOver(comm, progress.squaredResidual, progress.outside, progress.largest > radius);
     length = beyondRadius > 0 ? radius / maxOver(comm, progress.largest) : 1;
     result.reachedRadius = beyondRadius > 0;
-    const double remaining = quadratic.gradientUnit() * std::sqrt(squares);
+    remaining = quadratic.gradientUnit() * std::sqrt(squares);
     if (result.negativeCurvature || result.reachedRadius || remaining <= goal.gradientNorm) break;
     if (outside > 0 && remaining <= enoughOnWrongFace * quadratic.gradientNorm()) break;
   }
+  // Restarts keep CG from finding the modes that the coarse levels lack, such as two arms that bend apart.
+  if (result.cycles == patience_ && remaining > stagnant * quadratic.gradientNorm()) patience_ *= 2;
   if (length > 0) quadratic.search(k.direction.data(), residual, length);
   return result;
 }

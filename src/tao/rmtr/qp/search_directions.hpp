@@ -31,6 +31,7 @@ public:
 private:
   TruncatedMultigrid &multigrid_;
   PetscInt maxKrylovSteps_;
+  PetscInt patience_ = 10; // the steps after which CG starts again
   Krylov krylov_;
 };
 
