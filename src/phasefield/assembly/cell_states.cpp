@@ -17,10 +17,12 @@ MULTIVERSIONED void findDrifted(const CellLoop &loop, const double *states, cons
   constexpr int B = D + 1;
   const std::size_t corners = loop.nodesPerCell;
   const double perStrain = coupled ? 2 * std::sqrt(loop.law->lengthScale) : 0;
+  const bool newWidth = loop.law->kinkWidth != loop.formerLaw->kinkWidth;
   for (std::size_t cell = 0; cell < loop.cells; ++cell, states += corners * B) {
     const std::int32_t *nodes = loop.cellNodes + cell * corners;
     const double *origin = loop.unknowns + static_cast<std::size_t>(nodes[0]) * B;
     double squaredMove = 0, squaredSpread = 0, growth = std::abs(origin[D] - states[D]), damage = origin[D];
+    double formerPeak = states[D];
     for (std::size_t a = 1; a < corners; ++a) {
       const double *now = loop.unknowns + static_cast<std::size_t>(nodes[a]) * B, *then = states + a * B;
       for (int i = 0; i < D; ++i) {
@@ -30,12 +32,14 @@ MULTIVERSIONED void findDrifted(const CellLoop &loop, const double *states, cons
       }
       growth += std::abs(now[D] - then[D]);
       damage += now[D];
+      formerPeak = std::max(formerPeak, then[D]);
     }
     const double perCorner = 1.0 / static_cast<double>(corners), intact = 1 - damage * perCorner;
     const double degradation = intact * intact + loop.law->residualStiffness;
     const double turn = squaredMove > 0 ? std::sqrt(squaredMove / squaredSpread) : 0;
     const double room = tolerance - perStrain * perMove[cell] * std::sqrt(squaredMove * perCorner);
-    if (!(perCorner * growth * (2 * intact + perCorner * growth) + (1 - degradation) * turn <= room * degradation))
+    const double change = perCorner * growth * (2 * intact + perCorner * growth) + (1 - degradation) * turn;
+    if (!(change <= room * degradation) || (newWidth && formerPeak >= kinkedDamage))
       cells.push_back(static_cast<std::int32_t>(cell));
   }
 }

@@ -10,7 +10,8 @@ class CellStates {
 public:
   CellStates(const Discretisation &space, const CellLoop &loop);
 
-  // The cells whose Hessian may have changed by more than this share of its diagonal.
+  // The cells whose Hessian may have changed by more than this share of its diagonal. A new width of the kinks
+  // takes in every cell that it touches, so that one former law holds for all.
   std::vector<std::int32_t> drifted(const CellLoop &loop, Fields fields, double tolerance) const;
   // Records the loop's unknowns for the cells that it visits.
   void record(const CellLoop &loop);

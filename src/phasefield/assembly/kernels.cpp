@@ -133,7 +133,7 @@ struct Batch {
     return size * loop.weights[point];
   }
 
-  ALWAYS_INLINE void evaluate(const CellLoop &loop, std::size_t point, const Lanes (&gradients)[N][D],
+  ALWAYS_INLINE void evaluate(const CellLoop &loop, const Law &law, std::size_t point, const Lanes (&gradients)[N][D],
                               const Lanes (&state)[B][N], Density<D, Lanes> &density) const {
     Lanes strain[V] = {}, damage{}, slope[D] = {};
     for (int a = 0; a < N; ++a) {
@@ -143,7 +143,7 @@ struct Batch {
         for (int i = 0; i < D; ++i) strain[voigtIndex<D>(i, j)] += state[i][a] * gradients[a][j];
       }
     }
-    evaluateDensity<true>(*loop.law, material, strain, damage, slope, density);
+    evaluateDensity<true>(law, material, strain, damage, slope, density);
   }
 };
 
@@ -277,9 +277,9 @@ void addHessian(const CellLoop &loop, const double *former, const PetscInt *slot
     for (int point = 0; point < N; ++point) {
       Density<D, Lanes> density, before;
       const Lanes volume = batch.mapPoint(loop, point, gradients[point]);
-      batch.evaluate(loop, point, gradients[point], batch.value, density);
+      batch.evaluate(loop, *loop.law, point, gradients[point], batch.value, density);
       if (former) {
-        batch.evaluate(loop, point, gradients[point], formerValue, before);
+        batch.evaluate(loop, *loop.formerLaw, point, gradients[point], formerValue, before);
         density.reaction -= before.reaction;
         density.diffusion -= before.diffusion;
         for (int i = 0; i < V; ++i) {

@@ -33,6 +33,7 @@ struct CellLoop {
   const double *coordinates;
   const double *unknowns;
   const Law *law;
+  const Law *formerLaw; // of a Hessian that is to be subtracted
   const Material *materials;
   const std::uint16_t *materialOfCell; // null if every cell has the first
 };

@@ -156,7 +156,9 @@ Owned<IS> TunedAssembler::updateHessian(Fields fields, const Law &law, Vec x, do
   const bool known = contents && contents->law == law;
   if (!contents) contents = {CellStates(space_, loop_), law};
   std::vector<std::int32_t> cells;
-  if (known) cells = contents->states.drifted(loop_, fields, tolerance);
+  CellLoop part = loop_;
+  part.formerLaw = &contents->law;
+  if (known) cells = contents->states.drifted(part, fields, tolerance);
   const auto [changed, all] = sumsOver(space_.comm(), cells.size(), loop_.cells);
   if (!known || changed > worthwhileShare * all) {
     assembleAll(fields);
@@ -164,13 +166,13 @@ Owned<IS> TunedAssembler::updateHessian(Fields fields, const Law &law, Vec x, do
   }
 
   BlockAssembly &assembly = assemblyOf(fields);
-  CellLoop part = loop_;
   part.cells = cells.size();
   part.chosen = cells.data();
   assembly.zeroOutgoing();
   kernels_.hessian(part, fields, contents->states.values(), slots_.data(), assembly.slots());
   finish(assembly);
   contents->states.record(part);
+  contents->law = law;
   return ownedNodesOf(space_, cells, assembly.sharedRows());
 }
 

@@ -104,6 +104,7 @@ void readSolving(Options &options, Settings &settings) {
                settings.scaleDisplacement);
   options.real("-pf_tip_share", "Share of the nodes in the patch that is solved round running tips; 0 for none",
                settings.tipShare, Range{0, 0.5});
+  options.flag("-pf_round_kinks", "Give rmtr a Hessian that anticipates the closing of cracks", settings.roundKinks);
   if (double tolerance = 0.1;
       options.real("-pf_reassembly_tolerance", "Relative change below which a cell's Hessian is kept; 0 to keep none",
                    tolerance, Range{0, 1}))

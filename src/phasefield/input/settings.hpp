@@ -80,6 +80,7 @@ struct Settings {
   CoarseLengthScale coarseLengthScale = CoarseLengthScale::mesh;
   bool scaleDisplacement = true;
   double tipShare = 0.06;
+  bool roundKinks = true;
   std::optional<double> reassemblyTolerance; // otherwise the solver's own
   double tolerance = 1e-7;                   // dimensionless
   std::optional<double> absoluteTolerance;   // which overrides that

@@ -22,8 +22,9 @@ struct Elasticity {
   T drivingEnergy{}, drivingStress[V]{};
   T volumetricStress{};
 
-  // Adds modulus/2 (mode . strain)^2, where amount = mode . strain. It is degraded where `driving` is 1.
-  ALWAYS_INLINE void addMode(T modulus, const T (&mode)[V], T amount, T driving, T g) {
+  // Adds modulus/2 (mode . strain)^2, where amount = mode . strain. It is degraded where `driving` is 1. The tangent
+  // alone gains the share `closing` of the modulus.
+  ALWAYS_INLINE void addMode(T modulus, const T (&mode)[V], T amount, T driving, T g, T closing) {
     const T weight = modulus * (driving > 0 ? g : constant<T>(1));
     energy += 0.5 * weight * amount * amount;
     drivingEnergy += 0.5 * modulus * driving * amount * amount;
@@ -31,12 +32,12 @@ struct Elasticity {
       stress[i] += weight * amount * mode[i];
       drivingStress[i] += modulus * driving * amount * mode[i];
     }
-    addStiffness(weight, mode);
+    addStiffness(weight + modulus * closing, mode);
   }
 
   // The same for the mode whose amount is the trace.
   template <bool Tangent>
-  ALWAYS_INLINE void addVolumetric(T modulus, T trace, T driving, T g) {
+  ALWAYS_INLINE void addVolumetric(T modulus, T trace, T driving, T g, T closing = T{}) {
     const T weight = modulus * (driving > 0 ? g : constant<T>(1));
     energy += 0.5 * weight * trace * trace;
     volumetricStress += weight * trace;
@@ -44,7 +45,7 @@ struct Elasticity {
     for (int i = 0; i < D; ++i) {
       stress[i] += weight * trace;
       drivingStress[i] += modulus * driving * trace;
-      for (int j = 0; Tangent && j < D; ++j) tangent[i][j] += weight;
+      for (int j = 0; Tangent && j < D; ++j) tangent[i][j] += weight + modulus * closing;
     }
   }
 
@@ -87,11 +88,19 @@ ALWAYS_INLINE T inTension(T strain) {
   return strain > 0 ? constant<T>(1) : T{};
 }
 
+// The tangent of an open crack does not know that it stiffens on closing. This is the share of the intact stiffness to
+// add to it, which falls with the opening as a barrier's does.
+template <class T>
+ALWAYS_INLINE T closingShare(T opening, T kinkWidth, T g) {
+  const T nearness = kinkWidth / (opening > 0 ? kinkWidth + opening : constant<T>(1));
+  return opening > 0 ? (1 - g) * nearness * nearness : T{};
+}
+
 // Miehe's split: the positive trace and the positive principal strains drive the damage.
 template <bool Tangent, int D, class T>
-ALWAYS_INLINE void spectralSplit(T lambda, T mu, const T (&strain)[voigtSize<D>], T trace, T g,
+ALWAYS_INLINE void spectralSplit(T lambda, T mu, const T (&strain)[voigtSize<D>], T trace, T g, T kinkWidth,
                                  Elasticity<D, T> &result) {
-  result.template addVolumetric<Tangent>(lambda, trace, inTension(trace), g);
+  result.template addVolumetric<Tangent>(lambda, trace, inTension(trace), g, closingShare(trace, kinkWidth, g));
   if constexpr (!Tangent) {
     T tensile[voigtSize<D>];
     positivePart<D>(strain, trace, tensile);
@@ -99,7 +108,9 @@ ALWAYS_INLINE void spectralSplit(T lambda, T mu, const T (&strain)[voigtSize<D>]
   }
   PrincipalFrame<D, T> frame;
   decompose(strain, frame);
-  for (int i = 0; i < D; ++i) result.addMode(2 * mu, frame.dyads[i], frame.values[i], inTension(frame.values[i]), g);
+  for (int i = 0; i < D; ++i)
+    result.addMode(2 * mu, frame.dyads[i], frame.values[i], inTension(frame.values[i]), g,
+                   closingShare(frame.values[i], kinkWidth, g));
   // The axes turn with the strain. That stiffness is a divided difference of the principal stresses, and written as
   // a weighted mean it stays exact where two strains meet.
   for (int i = 0; i < D; ++i)
@@ -113,9 +124,10 @@ ALWAYS_INLINE void spectralSplit(T lambda, T mu, const T (&strain)[voigtSize<D>]
 
 // Amor's split: expansion and all distortion drive the damage. In 2D the deviator is that of plane strain.
 template <bool Tangent, int D, class T>
-ALWAYS_INLINE void volumetricDeviatoricSplit(T lambda, T mu, const T (&strain)[voigtSize<D>], T trace, T g,
+ALWAYS_INLINE void volumetricDeviatoricSplit(T lambda, T mu, const T (&strain)[voigtSize<D>], T trace, T g, T kinkWidth,
                                              Elasticity<D, T> &result) {
-  result.template addVolumetric<Tangent>(lambda + mu * (2.0 / 3), trace, inTension(trace), g);
+  result.template addVolumetric<Tangent>(lambda + mu * (2.0 / 3), trace, inTension(trace), g,
+                                         closingShare(trace, kinkWidth, g));
   result.template addVolumetric<Tangent>(mu * (-2.0 / 3), trace, constant<T>(1), g);
   result.template addDegradedShear<Tangent>(mu, strain, g);
 }
@@ -168,15 +180,16 @@ ALWAYS_INLINE void evaluateDensity(const Law &law, const MaterialOf<T> &material
     slopeSquared += slope[i] * slope[i];
   }
 
+  const T kinkWidth = c > kinkedDamage ? constant<T>(law.kinkWidth) : T{};
   Elasticity<D, T> elastic;
   for (int i = 0; Tangent && i < V; ++i)
     for (int j = 0; j < V; ++j) elastic.tangent[i][j] = T{};
   switch (law.split) {
   case Split::spectral:
-    spectralSplit<Tangent>(lambda, mu, strain, trace, g, elastic);
+    spectralSplit<Tangent>(lambda, mu, strain, trace, g, kinkWidth, elastic);
     break;
   case Split::voldev:
-    volumetricDeviatoricSplit<Tangent>(lambda, mu, strain, trace, g, elastic);
+    volumetricDeviatoricSplit<Tangent>(lambda, mu, strain, trace, g, kinkWidth, elastic);
     break;
   case Split::none:
     noSplit<Tangent>(lambda, mu, strain, trace, g, elastic);

@@ -14,6 +14,10 @@ struct MaterialOf {
 };
 using Material = MaterialOf<double>;
 
+// Above this damage, the stiffness jumps enough at a change of sign to stall Newton's method. To round the
+// milder jumps ahead of a tip would steer the crack towards sliding.
+constexpr double kinkedDamage = 0.99;
+
 struct Law {
   double lengthScale = 0;
   double residualStiffness = 1e-6;
@@ -21,6 +25,8 @@ struct Law {
   CrackModel model{};
   Split split{};
   bool chargesCracks = true; // otherwise only the elastic and pressure terms remain
+  // The strain over which the tangent rounds off those jumps. It is no part of the energy, so == ignores it.
+  double kinkWidth = 0;
 
   bool operator==(const Law &other) const {
     return lengthScale == other.lengthScale && residualStiffness == other.residualStiffness &&

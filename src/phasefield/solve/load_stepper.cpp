@@ -54,6 +54,7 @@ LoadStepper::LoadStepper(Problem &problem, const Conditions &conditions, const S
     tipSolver_.emplace(problem, settings.tipShare);
     TRY(TaoRMTRSetLocalSolve(tao_, TipSolver::localSolve, &*tipSolver_));
   }
+  if (settings.roundKinks && hasType(tao_.get(), TAORMTR)) kinkGauge_.emplace(problem);
   if (problem.hasForces()) collapseWatch_.emplace(problem, x_);
   test_.emplace(problem, settings.absoluteTolerance, settings.tolerance);
   TRY(TaoSetTolerances(tao_, test_->solverTolerance(), 0, 0));
@@ -79,6 +80,7 @@ TaoConvergedReason LoadStepper::judgeIteration() {
   const StoppingTest::Verdict verdict = test_->judge(x_, gradient, lower_, upper_);
   if (own == 0 || !std::isfinite(firstExcess_)) firstExcess_ = verdict.excess;
   showProgress(iterations, verdict.excess);
+  if (kinkGauge_) problem_.setKinkWidth(kinkGauge_->width(own, x_, gradient, lower_, upper_));
   state_ = own > 0 && collapseWatch_ ? collapseWatch_->judge(x_) : CollapseWatch::State::standing;
   if (collapsed()) return TAO_DIVERGED_USER;
   if (verdict.passed()) return TAO_CONVERGED_GATOL;

@@ -4,6 +4,7 @@
 #include "phasefield/model/conditions.hpp"
 #include "phasefield/solve/collapse_watch.hpp"
 #include "phasefield/solve/extrapolation.hpp"
+#include "phasefield/solve/kink_gauge.hpp"
 #include "phasefield/solve/stopping_test.hpp"
 #include "phasefield/solve/tip_solver.hpp"
 
@@ -58,6 +59,7 @@ private:
   std::optional<StoppingTest> test_;
   std::optional<CollapseWatch> collapseWatch_;
   std::optional<TipSolver> tipSolver_;
+  std::optional<KinkGauge> kinkGauge_;
   Extrapolation extrapolation_;
   Owned<Tao> tao_;
   Owned<Vec> x_, previous_, gradient_, lower_, upper_;

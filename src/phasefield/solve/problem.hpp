@@ -40,6 +40,7 @@ public:
 
   // Sets the pressure and the forces.
   void setLoad(double load);
+  void setKinkWidth(double strain) { law_.kinkWidth = strain; }
   // Whether anything but prescribed displacements loads the body.
   bool hasForces() const { return forces_.present || mouths_; }
   bool isPushed(PetscInt node) const { return forces_.present && forces_.pushed[node]; }
