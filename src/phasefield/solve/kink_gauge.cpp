@@ -5,33 +5,50 @@
 
 namespace phasefield {
 
-KinkGauge::KinkGauge(Problem &problem) : dimension_(problem.space().dimension()) {
-  const Discretisation &space = problem.space();
-  const CellMaterials &materials = problem.materials();
+void KinkGauge::measureStiffness() {
+  const Discretisation &space = problem_.space();
+  const CellMaterials &materials = problem_.materials();
   const std::size_t corners = space.nodesPerCell();
-  stiffness_.assign(space.localNodes(), 0.0);
+  std::vector<double> &stiffness = stiffness_.emplace(space.localNodes(), 0.0);
   for (std::size_t cell = 0; cell < space.cells(); ++cell) {
     const Material &material = materials.table[materials.ofCell.empty() ? 0 : materials.ofCell[cell]];
-    const double edge = space.longestEdge(cell), face = dimension_ == 3 ? edge * edge : edge;
+    const double edge = space.longestEdge(cell), face = space.dimension() == 3 ? edge * edge : edge;
     for (std::size_t a = 0; a < corners; ++a)
-      stiffness_[space.cellNodes()[cell * corners + a]] +=
+      stiffness[space.cellNodes()[cell * corners + a]] +=
           (material.lambda + 2 * material.mu) * face / static_cast<double>(corners);
   }
-  space.sumOntoOwners(stiffness_, 1);
+  space.sumOntoOwners(stiffness, 1);
 }
 
-double KinkGauge::width(PetscInt iteration, Vec x, Vec gradient, Vec lower, Vec upper) {
+// The largest that the force on a broken node would cause in intact cells.
+double KinkGauge::unbalancedStrain(Tao tao) {
+  if (!stiffness_) measureStiffness();
+  Vec solution = nullptr, gradient = nullptr, lower = nullptr, upper = nullptr;
+  TRY(TaoGetSolution(tao, &solution));
+  TRY(TaoGetGradient(tao, &gradient, nullptr, nullptr));
+  TRY(TaoGetVariableBounds(tao, &lower, &upper));
+  const Reader x(solution), g(gradient), low(lower), up(upper);
+  const int dimension = problem_.space().dimension();
+  double largest = 0;
+  for (PetscInt node = 0, first = 0; first < x.size(); ++node, first += dimension + 1) {
+    if (x[first + dimension] <= kinkedDamage) continue;
+    for (PetscInt i = first; i < first + dimension; ++i)
+      if (low[i] < up[i]) largest = std::max(largest, std::abs(g[i]) / (*stiffness_)[node]);
+  }
+  return maxOver(commOf(tao), largest);
+}
+
+double KinkGauge::width(Tao tao, double criticality) {
+  // Rounding holds back a crack that merely opens, so it waits for some iterations that have not halved the gradient.
+  constexpr int mostSetbacks = 8;
   // The width falls gradually, because a step that it has kept off the kinks leaves little force there.
   constexpr double widthPerStrain = 3, keptShare = 0.5;
-  const Reader at(x), g(gradient), low(lower), up(upper);
-  double largest = 0;
-  for (PetscInt node = 0, first = 0; first < at.size(); ++node, first += dimension_ + 1) {
-    if (at[first + dimension_] <= kinkedDamage) continue;
-    for (PetscInt i = first; i < first + dimension_; ++i)
-      if (low[i] < up[i]) largest = std::max(largest, std::abs(g[i]) / stiffness_[node]);
-  }
-  last_ = std::max(widthPerStrain * maxOver(commOf(x), largest), iteration > 0 ? keptShare * last_ : 0);
-  return last_;
+  PetscInt iteration = 0;
+  TRY(TaoGetIterationNumber(tao, &iteration));
+  const bool setback = criticality > std::exchange(criticality_, criticality) / 2;
+  setbacks_ = iteration == 0 ? 0 : setbacks_ + (setback ? 1 : 0);
+  width_ = setbacks_ < mostSetbacks ? 0 : std::max(widthPerStrain * unbalancedStrain(tao), keptShare * width_);
+  return width_;
 }
 
 } // namespace phasefield

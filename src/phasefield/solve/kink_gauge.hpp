@@ -8,15 +8,19 @@ namespace phasefield {
 
 class KinkGauge {
 public:
-  explicit KinkGauge(Problem &problem);
+  explicit KinkGauge(Problem &problem) : problem_(problem) {}
 
-  // Collective. The width for the next Hessian. It vanishes with the gradient.
-  double width(PetscInt iteration, Vec x, Vec gradient, Vec lower, Vec upper);
+  // Collective, after each iteration. The width for the next Hessian, which is zero until the solve has stalled.
+  double width(Tao tao, double criticality);
 
 private:
-  int dimension_;
-  std::vector<double> stiffness_; // the force on each owned node that strains its intact cells by one
-  double last_ = 0;
+  void measureStiffness();
+  double unbalancedStrain(Tao tao);
+
+  Problem &problem_;
+  std::optional<std::vector<double>> stiffness_; // the force on each owned node that strains its intact cells by one
+  double criticality_ = 0, width_ = 0;           // of the last iteration
+  int setbacks_ = 0;                             // of this solve
 };
 
 } // namespace phasefield

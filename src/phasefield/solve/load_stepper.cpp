@@ -80,7 +80,7 @@ TaoConvergedReason LoadStepper::judgeIteration() {
   const StoppingTest::Verdict verdict = test_->judge(x_, gradient, lower_, upper_);
   if (own == 0 || !std::isfinite(firstExcess_)) firstExcess_ = verdict.excess;
   showProgress(iterations, verdict.excess);
-  if (kinkGauge_) problem_.setKinkWidth(kinkGauge_->width(own, x_, gradient, lower_, upper_));
+  if (kinkGauge_) problem_.setKinkWidth(kinkGauge_->width(tao_, verdict.criticality));
   state_ = own > 0 && collapseWatch_ ? collapseWatch_->judge(x_) : CollapseWatch::State::standing;
   if (collapsed()) return TAO_DIVERGED_USER;
   if (verdict.passed()) return TAO_CONVERGED_GATOL;
