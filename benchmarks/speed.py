@@ -3,17 +3,15 @@
 
 import os
 import statistics
-import subprocess
 import sys
 from pathlib import Path
-from typing import Iterable
 
-from harness import BUILD, RESULTS, ROOT, TIMED, Run, execute, fracture, main, publish, solver
+from any_mesh import mesh_growth, meshes, programs
+from comparison import (PAGE, PLUGIN, TO_THE_END, agree, agree_in_fracture, disagreements, objective, run_source,
+                        typical)
+from harness import BUILD, TIMED, Run, execute, fracture, main, publish, solver
 
-PAGE = "performance.md"
 TUTORIALS = Path(os.environ.get("PETSC_TUTORIALS", "/usr/share/petsc/3.18/share/petsc/examples/src"))
-PLUGIN = f"-dll_append {BUILD}/lib/libtaormtr.so"
-TO_THE_END = "-tao_gatol 1e-8 -tao_grtol 0 -tao_gttol 0 -tao_max_it 10000 -tao_view"
 RUPTURES = {"tension-2d": (6, "reaction_top_y"), "shear-2d": (6, "reaction_top_x"), "tension": (3, "reaction_top_y"),
             "pressurized": (4, "reaction_top_y")}
 GPCG, AMG = "-tao_type gpcg -pc_type hypre", "pc_hypre_boomeramg"
@@ -22,37 +20,11 @@ STOCK_PEERS = {"jbearing2": [GPCG, f"{GPCG} -ksp_rtol 0.1 -{AMG}_no_CF", f"{GPCG
                "plate2": [BNLS, f"{BNLS} -tao_bnk_ksp_rtol 0.1",
                           f"{BNLS} -tao_bnk_ksp_rtol 0.01 -tao_bnk_{AMG}_coarsen_type HMIS"
                           f" -tao_bnk_{AMG}_interp_type ext+i -tao_bnk_{AMG}_P_max 4"]}
-disagreements: list[str] = []
-
-
-def agree(name: str, ours: float, theirs: float, tolerance: float) -> float:
-    gap = abs(ours / theirs - 1)
-    if not gap <= tolerance:
-        disagreements.append(f"{name}: {ours} against {theirs}")
-    return gap
 
 
 def tutorial(name: str, label: str, options: str) -> Run:
-    program = RESULTS / name
-    if not program.exists():
-        RESULTS.mkdir(parents=True, exist_ok=True)
-        source, = [path for place in ("tao/bound", "snes") for path in (TUTORIALS / place).glob(f"tutorials/{name}.c")]
-        flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "PETSc"], text=True).split()
-        subprocess.run(["mpicc", "-O2", source, ROOT / "benchmarks" / "print_objective.c", "-Wl,--wrap=TaoSolve",
-                        *flags, "-lm", "-o", program], check=True)
-    return execute(f"{name}-{label}", [str(program), *options.split()])
-
-
-def objective(run: Run) -> float:
-    if "Solution converged" not in run.log:
-        disagreements.append(f"{run.folder.name} did not converge")
-    return run.number(r"^exact objective (\S+)")
-
-
-def typical(runs: Iterable[Run]) -> Run:
-    """The median by time, or a run that failed."""
-    ordered = sorted(runs, key=lambda run: run.seconds)
-    return next((run for run in ordered if not run.finished), ordered[len(ordered) // 2])
+    source, = [path for place in ("tao/bound", "snes") for path in (TUTORIALS / place).glob(f"tutorials/{name}.c")]
+    return run_source(source, label, options)
 
 
 def obstacles() -> None:
@@ -66,7 +38,7 @@ def obstacles() -> None:
         ours, (peer, theirs) = typical(own), min(peers.items(), key=lambda item: item[1].seconds)
         gap = agree(name, objective(ours), objective(theirs), 1e-8)
         rows.append([f"`{name}`, 1023²", f"`{peer}`", f"{theirs.seconds:.1f}", f"{ours.seconds:.1f}",
-                     f"{theirs.seconds / ours.seconds:.1f}", 6, f"{gap:.0e}"])
+                     f"{theirs.seconds / ours.seconds:.1f}", f"{gap:.0e}"])
     peer = "-snes_type vinewtonrsls -pc_type mg"
     pairs = [[tutorial("ex9", f"{label}-{index}", f"-snes_grid_sequence 8 {options}")
               for label, options in (("rmtr", f"{PLUGIN} -snes_type rmtr"), ("stock", peer))] for index in range(3)]
@@ -74,8 +46,8 @@ def obstacles() -> None:
     error = r"\|_inf = (\S+)"
     gap = agree("ex9", 1 + ours.number(error), 1 + theirs.number(error), 1e-8)
     rows.append(["`ex9`, 1025², both with grid sequencing", f"`{peer}`", f"{theirs.seconds:.1f}", f"{ours.seconds:.1f}",
-                 f"{theirs.seconds / ours.seconds:.1f}", 1.5, f"{gap:.0e}"])
-    publish(PAGE, "obstacles", ["Problem", "Peer", "Its seconds", "Ours", "Ratio", "Aim", "Gap"], rows)
+                 f"{theirs.seconds / ours.seconds:.1f}", f"{gap:.0e}"])
+    publish(PAGE, "obstacles", ["Problem", "Peer", "Its seconds", "Ours", "Ratio", "Gap"], rows)
 
 
 def obstacle_cycles() -> None:
@@ -111,9 +83,7 @@ def ruptures() -> None:
             cells.append(f"{peer.seconds:.0f} s, **{ratio}**" if peer.finished else
                          peer.verdict("") + (f", **over {ratio}**" if peer.status is None else ""))
             if peer.finished:
-                gaps.append((agree(f"{case} {name} force", ours.peak(force), peer.peak(force), 0.005),
-                             agree(f"{case} {name} energy", ours.column("fracture_energy")[-1],
-                                   peer.column("fracture_energy")[-1], 0.02)))
+                gaps.append(agree_in_fracture(f"{case} {name}", ours, peer, force))
         rows.append([f"`{case}`", f"{ours.unknowns:,}", ours.verdict(f"{ours.seconds:.1f} s"),
                      f"{100 * assembly / ours.seconds:.0f} %", *cells,
                      ", ".join(f"{100 * max(gap):.2f} %" for gap in zip(*gaps))])
@@ -122,7 +92,7 @@ def ruptures() -> None:
 
 
 def baselines() -> None:
-    """Each set-up of each peer, on smaller meshes."""
+    """Each set-up of each peer, on smaller meshes. It shows how share/solvers was chosen, and is only printed."""
     u, staggered, stock = "-tao_staggered_u", solver("staggered"), solver("stock")
     direct = f"{u}_ksp_rtol 0.1 {u}_rebuild_after 20 {u}_pc_type"
     variants = {
@@ -184,6 +154,7 @@ def kernels() -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, [obstacles, obstacle_cycles, ruptures, baselines, quiet_steps, scaling, kernels])
+    main(__doc__, [obstacles, obstacle_cycles, ruptures, meshes, programs, baselines, quiet_steps, scaling,
+                   mesh_growth, kernels])
     if disagreements:
         sys.exit("The answers disagree:\n" + "\n".join(disagreements))

@@ -138,8 +138,25 @@ def test_a_failing_step_is_retried_in_smaller_ones(phasefield):
 def test_an_unrefined_mesh_gets_algebraic_levels(phasefield):
     steps = "-pf_steps 4 -pf_load_increment 2e-3 -tao_gatol 1e-10"
     unrefined = phasefield(case("tension-2d", 0), steps, "-pf_specimen_cells 32,32 -tao_view", ranks=2)
-    assert "algebraic, from gamg" in phasefield.result.stdout
+    assert "algebraic, from the coordinates" in phasefield.result.stdout
     assert_same_history(unrefined, phasefield(case("tension-2d", 3), steps), 1e-5)
+
+
+@pytest.mark.parametrize("specimen", [
+    "-pf_specimen_size 1,1 -pf_specimen_cells 48,48 -pf_specimen_simplices",
+    "-pf_specimen_size 1,1 -pf_specimen_cells 16,160",
+    "-pf_specimen_size 1,1,0.5 -pf_specimen_cells 14,14,7 -pf_bc_bottom_uz 0",
+    "-pf_specimen_size 1,1,0.5 -pf_specimen_cells 14,14,7 -pf_bc_bottom_uz 0 -pf_specimen_simplices",
+    "-pf_specimen_size 1,1,0.02 -pf_specimen_cells 32,32,1 -pf_bc_bottom_uz 0",
+    "-pf_specimen_size 1,1 -pf_specimen_cells 32,32 -dm_refine_hierarchy 1"],
+    ids=["triangles", "stretched", "bricks", "tetrahedra", "plate", "below-a-refinement"])
+def test_nodal_levels_take_few_cycles_to_the_answer_of_alternate_minimisation(phasefield, specimen):
+    steps = [*case("tension-2d", 0), *f"{specimen} -pf_steps 2 -pf_load_increment 2e-3 -pf_length_scale 0.1".split()]
+    history = phasefield(steps, "-tao_view -log_view", ranks=3)
+    assert "from the coordinates" in phasefield.result.stdout
+    cycles, = [int(line.split()[1]) for line in phasefield.result.stdout.splitlines() if line.startswith("RMTRVCycle")]
+    assert cycles <= 12 * history["iterations"].sum() <= 12 * 20
+    assert_same_history(history, phasefield(steps, solver("staggered")), 1e-4)
 
 
 def test_kept_cells_do_not_stall_a_cracked_panel(phasefield):
