@@ -78,8 +78,8 @@ def meshes() -> None:
         gaps = agree_in_fracture(label, ours, theirs, f"reaction_top_{axis}")
         rows.append([label, f"{ours.unknowns:,}", f"{ours.seconds:.1f}", peer, f"{theirs.seconds:.1f}",
                      f"{theirs.seconds / ours.seconds:.1f}", ", ".join(f"{100 * gap:.2f} %" for gap in gaps)])
-    publish(PAGE, "meshes", ["Mesh", "Unknowns", "Our seconds", "Peer", "Its seconds", "Ratio", "Gaps in force, energy"],
-            rows)
+    publish(PAGE, "meshes", ["Mesh", "Unknowns", "Our seconds", "Peer", "Its seconds", "Ratio",
+                             "Gaps in force, energy"], rows)
 
 
 def python_program(name: str, label: str, options: str) -> Run:
@@ -116,8 +116,9 @@ def programs() -> None:
         ours, peer, theirs = side_by_side(run, own, peers, rounds, converged)
         gap = agree(label, objective(ours), objective(theirs), 1e-8)
         alone = [one.number(r"^solver seconds (\S+)") for one in (theirs, ours) if "solver seconds" in one.log]
-        rows.append([label, f"{ours.seconds:.1f}", peer, f"{theirs.seconds:.1f}", f"{theirs.seconds / ours.seconds:.1f}",
-                     f"{alone[0] / alone[1]:.1f}" if alone else "", f"{gap:.0e}"])
+        rows.append([label, f"{ours.seconds:.1f}", peer, f"{theirs.seconds:.1f}",
+                     f"{theirs.seconds / ours.seconds:.1f}", f"{alone[0] / alone[1]:.1f}" if alone else "",
+                     f"{gap:.0e}"])
     publish(PAGE, "programs", ["Program", "Our seconds", "Peer", "Its seconds", "Ratio", "Of the last solve alone",
                                "Gap"], rows)
 
@@ -135,7 +136,8 @@ def mesh_growth() -> None:
         for index, ranks in ((0, 1), (0, 8), (1, 1), (1, 8)):
             steps = "-pf_steps 3" if name == "triangles" else "-pf_steps 3 -pf_load_increment 1e-3"
             run = fracture(f"growth-{name}-{index}-{ranks}", None, None,
-                           f"{options[index]()} {steps} -pf_output_interval 0 -pf_checkpoint_interval 0 -log_view", ranks)
+                           f"{options[index]()} {steps} -pf_output_interval 0 -pf_checkpoint_interval 0 -log_view",
+                           ranks)
             memory = 1e3 * run.number(r"peak memory ([0-9]+)") / run.unknowns
             rows.append([name, f"{run.unknowns:,}", ranks, run.verdict(per_step(run)),
                          f"{memory:.2f}" if index == 1 and ranks == 1 else ""])

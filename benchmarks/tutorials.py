@@ -113,7 +113,7 @@ def judge(tutorial: Tutorial, stock: Outcome, kind: str, prefixes: list[str], op
             return SAME, f"with tighter tolerances; {detail}"
     pairs = paired(stock, ours)
     if pairs[-1][0].kind == "snes":
-        pairs = paired(*(tutorial.run([*chosen, "-record_energy"], limit) for chosen in ([], options)))
+        pairs = paired(tutorial.run(["-record_energy"], limit), tutorial.run([*options, "-record_energy"], limit))
     if pairs[-1][0].kind != "ts":
         detail = f"objective {pairs[-1][1].objective:.8g} against {pairs[-1][0].objective:.8g}; {detail}"
         if all(b.kind != "ts" and b.objective <= a.objective + 1e-6 * abs(a.objective) + 1e-12

@@ -25,7 +25,8 @@ def slit_square(cells: int) -> Any:
     i, j = (index.ravel() for index in np.meshgrid(np.arange(cells + 1), np.arange(cells + 1)))
     points = np.column_stack([i, j]) / cells
     corner = np.flatnonzero((i < cells) & (j < cells))
-    triangles = np.concatenate([corner[:, None] + offsets for offsets in ([0, 1, cells + 2], [0, cells + 2, cells + 1])])
+    halves = [0, 1, cells + 2], [0, cells + 2, cells + 1]
+    triangles = np.concatenate([corner[:, None] + offsets for offsets in halves])
     slit = np.flatnonzero((j == cells // 2) & (i < cells // 2))
     upper_copy = np.arange(len(points))
     upper_copy[slit] = len(points) + np.arange(len(slit))

@@ -167,8 +167,9 @@ TEST(CoarseBounds, AreTheTightestOverTheSupportAlone) {
 
 TEST(GalerkinProduct, MatchesTheTripleProductWithMasksAndUpdates) {
   // The long scalar grids have rows of repeating stencils.
-  for (const GridShape &shape : {GridShape{{11, 8}}, GridShape{{11, 8}, 2}, GridShape{{11, 8}, 3}, GridShape{{11, 8}, 4},
-                                 GridShape{{150, 21}}, GridShape{{121, 16}, 1, true}, GridShape{{130, 9, 8}}}) {
+  for (const GridShape &shape :
+       {GridShape{{11, 8}}, GridShape{{11, 8}, 2}, GridShape{{11, 8}, 3}, GridShape{{11, 8}, 4}, GridShape{{150, 21}},
+        GridShape{{121, 16}, 1, true}, GridShape{{130, 9, 8}}}) {
     const PetscInt size = shape.components;
     const Owned<DM> grid = createGrid(shape);
     const Owned<Mat> matrix = gridMatrix(grid), interpolation = gridMatrices(grid, 2)[0];

@@ -3,6 +3,8 @@
 
 #include "support/point.hpp"
 
+#include <algorithm>
+
 namespace phasefield {
 
 using namespace taormtr;

@@ -57,7 +57,7 @@ private:
   double longestStep_ = 0; // of this solve
   int setbacks_ = 0, sweeps_ = 1;
   double gradientShare_ = 1; // of the reduction that the gradient predicts, what the objective shows
-  double forcing_ = 0; // the share of the gradient that the next subproblem may leave
+  double forcing_ = 0;       // the share of the gradient that the next subproblem may leave
 };
 
 } // namespace taormtr

@@ -86,7 +86,8 @@ bool Coarsening::findParents(PetscInt node, Parents &parents) const {
   const Parents all = parents;
   const auto few = static_cast<std::size_t>(3 * fine_.dimension);
   parents.resize(std::min(few, all.size()));
-  if (fitSparse(parents, fine_.dimension) || (all.size() > few && fitSparse(parents = all, fine_.dimension))) return true;
+  if (fitSparse(parents, fine_.dimension) || (all.size() > few && fitSparse(parents = all, fine_.dimension)))
+    return true;
   takeAdjacent();
   fitRoughly(parents);
   return false;
