@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::size_t mostTips = 16;
 constexpr double runningGrowth = 0.05;                            // of the damage in one step
-constexpr double tipSpacing = 4, narrowestPatch = 8, longRun = 8; // in length scales
+constexpr double tipSpacing = 4, narrowestPatch = 6, longRun = 8; // in length scales
 constexpr double usableShare = 0.35;                              // of a patch's radius
 
 double distanceTo(const std::vector<Point> &points, const Point &from) {
