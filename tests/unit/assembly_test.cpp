@@ -161,6 +161,29 @@ TEST(Assembly, NothingIsKeptAcrossAChangeOfTheLaw) {
   });
 }
 
+TEST(Assembly, AnUpdateFollowsTheWidthOfTheKinks) {
+  forAllCellsAndLaws([](const Discretisation &space, Law law, Vec x) {
+    const PetscInt size = space.blockSize();
+    fill(x, [&](PetscInt i) {
+      if (i % size < size - 1) return noise(1, i);
+      const std::int32_t *corners = space.cellNodes().data();
+      return 1.0 * std::count(corners, corners + space.nodesPerCell(), i / size - space.nodes().first());
+    });
+    TunedAssembler updated(space, twoMaterials(space)), exact(space, twoMaterials(space));
+    const Owned<Vec> probe = randomLike(x, 4);
+    updated.updateHessian(Fields::both, law, x, 0.1);
+    const Owned<Vec> sharp = times(updated.matrix(), probe);
+    for (const double width : {2.0, 0.5, 0.0}) {
+      law.kinkWidth = width;
+      updated.updateHessian(Fields::both, law, x, 0.1);
+      exact.hessian(law, x);
+      const Owned<Vec> rounded = times(updated.matrix(), probe);
+      EXPECT_LT(relativeGap(rounded, times(exact.matrix(), probe)), 1e-13);
+      EXPECT_EQ(relativeGap(rounded, sharp) > 1e-10, width > 0 && law.split != Split::none);
+    }
+  });
+}
+
 TEST(Assembly, IntegratesALinearDamageProfileExactly) {
   for (const Specimen &specimen : specimens) {
     const Discretisation space(refinedOnce(specimen)[1]);

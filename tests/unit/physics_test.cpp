@@ -104,6 +104,23 @@ TEST(Density, VolumetricDeviatoricSplitKeepsOnlyTheBulkModulusInCompression) {
   EXPECT_NEAR(densityAt<3>(law, {1, 0, 0, 0.3}, 1).elasticEnergy, 0, 1e-14);
 }
 
+TEST(Density, RoundedKinksChangeOnlyTheTangentOfOpenBrokenPoints) {
+  for (const auto &[split, modulus] : {std::pair(Split::spectral, steel.lambda + 2 * steel.mu),
+                                       std::pair(Split::voldev, steel.lambda + 2 * steel.mu / 3)}) {
+    Law sharp = spectral;
+    sharp.split = split;
+    Law rounded = sharp;
+    rounded.kinkWidth = 0.1;
+    for (const auto &[strain, damage, share] :
+         {std::tuple(0.3, 1.0, 0.999 / 16), std::tuple(-0.3, 1.0, 0.0), std::tuple(0.3, 0.9, 0.0)}) {
+      const auto before = densityAt<2>(sharp, {strain}, damage), after = densityAt<2>(rounded, {strain}, damage);
+      EXPECT_EQ(after.elasticEnergy, before.elasticEnergy);
+      EXPECT_EQ(after.stress[0], before.stress[0]);
+      EXPECT_NEAR(after.tangent[0][0] - before.tangent[0][0], share * modulus, 1e-14);
+    }
+  }
+}
+
 TEST(Density, PressureActsOnlyWhereThereIsDamage) {
   Law law = spectral;
   law.pressure = 7;

@@ -40,9 +40,9 @@ double KinkGauge::unbalancedStrain(Tao tao) {
 
 double KinkGauge::width(Tao tao, double criticality) {
   // Rounding holds back a crack that merely opens, so it waits for some iterations that have not halved the gradient.
-  constexpr int mostSetbacks = 8;
+  constexpr int mostSetbacks = 5;
   // The width falls gradually, because a step that it has kept off the kinks leaves little force there.
-  constexpr double widthPerStrain = 3, keptShare = 0.5;
+  constexpr double widthPerStrain = 10, keptShare = 0.5;
   PetscInt iteration = 0;
   TRY(TaoGetIterationNumber(tao, &iteration));
   const bool setback = criticality > std::exchange(criticality_, criticality) / 2;
