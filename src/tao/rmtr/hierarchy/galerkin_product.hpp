@@ -3,6 +3,7 @@
 
 #include "support/block_assembly.hpp"
 #include "tao/rmtr/hierarchy/prolongation.hpp"
+#include "tao/rmtr/hierarchy/stencil_products.hpp"
 
 #include <algorithm>
 
@@ -26,6 +27,7 @@ public:
   // Collective. After only the flagged fine rows have changed. Returns the coarse rows that it computed again.
   NodeFlags update(const BlockMatrix &fine, const NodeFlags &mask, const NodeFlags &changedRows);
 
+  bool usesStencils() const { return !stencils_.empty(); }
   const BlockMatrix &result() const { return assembly_.matrix(); }
 
 private:
@@ -36,6 +38,7 @@ private:
   PatternWatch watch_;
   BlockAssembly assembly_;
   Halo fineHalo_;
+  StencilProducts stencils_;
   const SparseRows *columnWeights_ =
       nullptr;                 // the prolongation's rows for the owned and the ghost columns of the fine matrix
   SparseRows extendedWeights_; // holds those on several ranks
