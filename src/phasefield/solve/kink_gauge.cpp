@@ -1,5 +1,7 @@
 #include "phasefield/solve/kink_gauge.hpp"
 
+#include "phasefield/physics/density.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -38,16 +40,25 @@ double KinkGauge::unbalancedStrain(Tao tao) {
   return maxOver(commOf(tao), largest);
 }
 
-double KinkGauge::width(Tao tao, double criticality) {
-  // Rounding holds back a crack that merely opens, so it waits for some iterations that have not halved the gradient.
+// Rounding holds back a crack that merely opens, so it waits for some iterations that fail to halve the gradient within
+// a collapsed radius. Amor's split slides exactly on its kink, and is slow at any radius.
+bool KinkGauge::hasStalled(Tao tao, double criticality) {
+  constexpr double collapsedRadius = 0.1;
   constexpr int mostSetbacks = 5;
+  PetscInt iteration = 0;
+  PetscReal radius = 0;
+  TRY(TaoGetIterationNumber(tao, &iteration));
+  TRY(TaoGetCurrentTrustRegionRadius(tao, &radius));
+  const bool slow = criticality > std::exchange(criticality_, criticality) / 2;
+  if (slow && (radius < collapsedRadius || problem_.law().split == Split::voldev)) ++setbacks_;
+  if (iteration == 0) setbacks_ = 0;
+  return setbacks_ >= mostSetbacks;
+}
+
+double KinkGauge::width(Tao tao, double criticality) {
   // The width falls gradually, because a step that it has kept off the kinks leaves little force there.
   constexpr double widthPerStrain = 10, keptShare = 0.5;
-  PetscInt iteration = 0;
-  TRY(TaoGetIterationNumber(tao, &iteration));
-  const bool setback = criticality > std::exchange(criticality_, criticality) / 2;
-  setbacks_ = iteration == 0 ? 0 : setbacks_ + (setback ? 1 : 0);
-  width_ = setbacks_ < mostSetbacks ? 0 : std::max(widthPerStrain * unbalancedStrain(tao), keptShare * width_);
+  width_ = hasStalled(tao, criticality) ? std::max(widthPerStrain * unbalancedStrain(tao), keptShare * width_) : 0;
   return width_;
 }
 

@@ -14,6 +14,7 @@ public:
   double width(Tao tao, double criticality);
 
 private:
+  bool hasStalled(Tao tao, double criticality);
   void measureStiffness();
   double unbalancedStrain(Tao tao);
 
