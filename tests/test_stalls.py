@@ -32,8 +32,9 @@ def test_a_bar_snaps_with_its_lateral_strain_on_the_kink(phasefield):
     assert ours["reaction_right_x"][-1] == pytest.approx(theirs["reaction_right_x"][-1], rel=0.005)
 
 
-def test_slender_arms_bend_apart_in_few_iterations(phasefield):
-    ours = phasefield(CANTILEVERS, ONE_ATTEMPT, "-tao_max_it 30")
+@pytest.mark.parametrize("mesh", ["", "-pf_specimen_cells 160,8 -dm_refine_hierarchy 0"], ids=["refined", "unrefined"])
+def test_slender_arms_bend_apart_in_few_iterations(phasefield, mesh):
+    ours = phasefield(CANTILEVERS, ONE_ATTEMPT, mesh, "-tao_max_it 30")
     theirs = phasefield(CANTILEVERS, ONE_ATTEMPT, "-tao_type staggered -tao_staggered_u_pc_type cholesky")
     assert ours["displacement_left_upper_y"] == pytest.approx(theirs["displacement_left_upper_y"], rel=1e-3)
 

@@ -57,8 +57,9 @@ bool CollapseWatch::isOutOfReach(double energy) {
 }
 
 CollapseWatch::State CollapseWatch::judge(Vec x) {
-  // A slender arm that rests on the residual stiffness, but is attached, keeps a quarter of the energy in its bending.
-  constexpr double solidShare = 0.2, leastResidualStiffness = 1e-10, runawayWork = 10;
+  // A slender arm that rests on the residual stiffness, but is attached, keeps a quarter of the energy in its bending,
+  // and less than that in an inexact iterate.
+  constexpr double solidShare = 0.1, leastResidualStiffness = 1e-10, runawayWork = 10;
   if (!(loadMotion(x) > startSize_)) return State::standing;
   Law law = problem_.law();
   law.residualStiffness = std::max(law.residualStiffness, leastResidualStiffness);

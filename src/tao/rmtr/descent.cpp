@@ -215,7 +215,10 @@ double Descent::tryStep(Vec step, double length, double predictedReduction) {
   const double byValues = value_ - trialValue_, byGradients = -(startSlope + endSlope) / 2;
   const double gap = std::abs(byValues - byGradients);
   double noise = 10 * epsilon * std::sqrt(static_cast<double>(globalSize(x_))) * largestValue_;
-  if (trialValue_ > lowestValue_ + noise || (gap > noise && gap > 0.1 * std::abs(byGradients))) noise += valueNoise();
+  // That takes a pass over the matrix, which an earlier iterate's estimate often shows to be needless.
+  const bool aboveNoise = lastValueNoise_ > 0 && std::min(gap, std::abs(byValues)) > 1e4 * lastValueNoise_;
+  if (!aboveNoise && (trialValue_ > lowestValue_ + noise || (gap > noise && gap > 0.1 * std::abs(byGradients))))
+    noise += lastValueNoise_ = valueNoise();
   if (trialValue_ > lowestValue_ + noise) return std::min(byValues, 0.0);
   return gap <= noise || (byValues == 0 && predictedReduction <= epsilon) ? byGradients : byValues;
 }
@@ -237,7 +240,7 @@ void Descent::accept() {
 
 void Descent::jump() {
   lowestValue_ = trialValue_;
-  largestValue_ = 0;
+  largestValue_ = lastValueNoise_ = 0;
   accept();
 }
 

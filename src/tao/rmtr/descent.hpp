@@ -86,6 +86,7 @@ private:
   PetscObjectState shownState_ = 0;
   double value_ = 0, lowestValue_ = 0, largestValue_ = 0, trialValue_ = 0, criticality_ = 0, residual_ = 0;
   std::optional<double> valueNoise_; // at this iterate
+  double lastValueNoise_ = 0;
   Hessian hessian_;
   bool hessianCurrent_ = false;
   PetscInt hessianEvaluations_ = 0;

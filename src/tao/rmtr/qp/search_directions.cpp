@@ -62,7 +62,7 @@ void SearchDirections::sweep(SingleQuadratic &quadratic) {
 }
 
 SearchDirections::Newton SearchDirections::newton(SingleQuadratic &quadratic, Goal goal) {
-  constexpr double enoughOnWrongFace = 0.1, stagnant = 0.5;
+  constexpr double enoughOnWrongFace = 0.1, stagnant = 0.5, tightGoal = 0.05;
   const FlushSubnormals flush;
   MPI_Comm comm = quadratic.comm();
   Krylov &k = krylov_;
@@ -106,7 +106,9 @@ SearchDirections::Newton SearchDirections::newton(SingleQuadratic &quadratic, Go
     if (outside > 0 && remaining <= enoughOnWrongFace * quadratic.gradientNorm()) break;
   }
   // Restarts keep CG from finding the modes that the coarse levels lack, such as two arms that bend apart.
-  if (result.cycles == patience_ && remaining > stagnant * quadratic.gradientNorm()) patience_ *= 2;
+  // Only a model that has earned a tight goal is worth the wait.
+  const bool trusted = goal.gradientNorm < tightGoal * quadratic.gradientUnit();
+  if (trusted && result.cycles == patience_ && remaining > stagnant * quadratic.gradientNorm()) patience_ *= 2;
   if (length > 0) quadratic.search(k.direction.data(), residual, length);
   return result;
 }
