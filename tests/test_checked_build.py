@@ -31,5 +31,6 @@ def test_our_code_has_both_sanitizers_and_the_debug_petsc(binary):
 # test_unit.py looks for leaks, for which PETSc pads its arrays.
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_cpp_unit_tests_pass(ranks):
-    output = run(BUILD / "bin" / "unit_tests", "--gtest_brief=1 --gtest_color=no", ranks=ranks).stdout
+    output = run(BUILD / "bin" / "unit_tests", "--gtest_brief=1 --gtest_color=no -habit_seeds 32",
+                 ranks=ranks).stdout
     assert output.count("[  PASSED  ]") == ranks and "PASSED  ] 0 tests" not in output

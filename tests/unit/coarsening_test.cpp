@@ -165,11 +165,16 @@ TEST(Systems, ThatDeclareNothingAreFoundNodeByNodeInAnyOrderAndUnits) {
     for (PetscInt c = 0; c < size; ++c)
       for (PetscInt node = nodes.first(); node < nodes.first() + nodes.owned(); ++node)
         if (c > 0 || truss.indices(node)[1] > 0) order.push_back(node * size + c);
-    Owned<IS> chosen;
-    Owned<Mat> blocks;
     const auto count = static_cast<PetscInt>(order.size());
-    TRY(ISCreateGeneral(PETSC_COMM_WORLD, count, order.data(), PETSC_COPY_VALUES, chosen.put()));
-    TRY(MatCreateSubMatrix(nodal, chosen, chosen, MAT_INITIAL_MATRIX, blocks.put()));
+    SparseRows selection;
+    for (const PetscInt unknown : order) {
+      selection.add(unknown, 1);
+      selection.endRow();
+    }
+    Owned<Mat> chosen, blocks;
+    TRY(MatTranspose(matrixFromRows(PETSC_COMM_WORLD, selection, nodes.owned() * size), MAT_INITIAL_MATRIX,
+                     chosen.put()));
+    TRY(MatPtAP(nodal, chosen, MAT_INITIAL_MATRIX, PETSC_DEFAULT, blocks.put()));
     const Owned<Vec> units = randomInput(blocks, 0);
     for (PetscInt i = 0; i < count; ++i) Writer{units}[i] = order[i] % size == 1 ? 1e5 : 1;
     TRY(MatDiagonalScale(blocks, units, units));
