@@ -72,7 +72,7 @@ def ruptures() -> None:
         for index, name in enumerate(("staggered", "stock", "paper")):
             own.append(fracture(f"rupture-{case}-default-{index}", case, refinements, f"{TIMED} -log_view"))
             peers[name] = fracture(f"rupture-{case}-{name}", case, refinements, f"{solver(name)} {TIMED}",
-                                   limit=12 * max(run.seconds for run in own))
+                                   limit=None if name == "staggered" else 12 * max(run.seconds for run in own))
         ours = typical(own)
         if not ours.finished:
             disagreements.append(f"{case} did not converge")

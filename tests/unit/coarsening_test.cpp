@@ -184,6 +184,19 @@ TEST(Systems, ThatDeclareNothingAreFoundNodeByNodeInAnyOrderAndUnits) {
   }
 }
 
+TEST(Systems, ThatDefeatTheMultigridGetADirectSolver) {
+  const Truss &truss = solids[1];
+  const Owned<Mat> matrix = truss.matrix();
+  const Partition nodes = truss.partition();
+  // A penalty on the motion across a slanted wall.
+  const double across[] = {0.36e8, 0.48e8, 0.48e8, 0.64e8};
+  for (PetscInt node = nodes.first(); node < nodes.first() + nodes.owned(); ++node)
+    if (truss.indices(node)[0] == 0) TRY(MatSetValuesBlocked(matrix, 1, &node, 1, &node, across, ADD_VALUES));
+  TRY(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  TRY(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  EXPECT_CONTAINS(solveLinear(matrix, nullptr).view, "since the multigrid stagnated");
+}
+
 TEST(Aggregation, TakesAboutAsManyCyclesOnAFinerGrid) {
   for (const auto &[coarse, fine] :
        {std::pair<GridShape, GridShape>({{40, 40}}, {{160, 160}}), {{{15, 15, 15}}, {{36, 36, 36}}}}) {

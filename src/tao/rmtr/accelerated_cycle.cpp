@@ -39,7 +39,7 @@ void AcceleratedCycle::restart() {
   gradientShare_ = 1;
   sweeps_ = 1;
   longestStep_ = 0;
-  setbacks_ = 0;
+  poorSteps_ = setbacks_ = 0;
 }
 
 // Shortens the step until the objective follows the model. Returns the ratio of the last trial.
@@ -66,6 +66,22 @@ double AcceleratedCycle::searchAlongStep(double &length, int tries) {
 // How far the model missed the gradient at the new iterate, on the unknowns that are free there.
 double AcceleratedCycle::modelError() const {
   return std::sqrt(sumOver(quadratic_.comm(), squaredMiss(descent_, quadratic_.gradient())));
+}
+
+// Repeats the model's gradient in double precision. A poor model is usually the problem's doing, so this is seldom
+// done.
+bool AcceleratedCycle::modelIsImprecise(double gradientNorm) {
+  constexpr int interval = 4;
+  if (program_.hessianUpdate || !hessian_.entries || forcing_ < loosestForcing || ++poorSteps_ % interval != 0)
+    return false;
+  if (!correction_) correction_ = duplicate(descent_.x());
+  TRY(MatMult(hessian_.action, quadratic_.step(), correction_));
+  TRY(VecAXPBYPCZ(correction_, 1, -1, 1, descent_.gradient(), quadratic_.gradient()));
+  if (hessian_.dominant) {
+    const Writer error(correction_);
+    for (const PetscInt row : hessian_.dominant->rows()) error[row] = 0;
+  }
+  return norm(correction_) > poorModel * gradientNorm;
 }
 
 void AcceleratedCycle::updateRadius(double ratio, double length, double size, bool stale) {
@@ -180,6 +196,8 @@ Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) 
   quadratic_.finish();
   startFromCoarseLevels_ = !outcome.reachedGoal && !outcome.cutShort && outcome.unsettled > 0;
 
+  Result result{outcome.cycles};
+  result.imprecise = modelIsImprecise(gradientNorm);
   metConcavity_ = metConcavity_ || outcome.negativeCurvature;
   double length = 1;
   const double ratio = searchAlongStep(length, stale ? 1 : 12), size = quadratic_.stepSize();
@@ -194,7 +212,6 @@ Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) 
 
   countSetbacks(length * size, error);
   nextHessian_ = chooseHessian(accepted, error);
-  Result result{outcome.cycles};
   if (outcome.reachedGoal && !outcome.cutShort && size < radius && !hessian_.quasiNewton)
     result.newtonStep = norm(quadratic_.step());
   if (accepted && length < 1) TRY(VecScale(quadratic_.step(), length));

@@ -37,6 +37,7 @@ private:
   Source chooseHessian(bool accepted, double error) const;
   double searchAlongStep(double &length, int tries);
   double modelError() const;
+  bool modelIsImprecise(double gradientNorm);
   void updateRadius(double ratio, double length, double size, bool stale);
   void solveLocally(const StepMonitor &monitor);
 
@@ -55,7 +56,7 @@ private:
   bool startFromCoarseLevels_ = false, metConcavity_ = false;
   bool heldBack_ = false;  // the radius alone kept the last step short
   double longestStep_ = 0; // of this solve
-  int setbacks_ = 0, sweeps_ = 1;
+  int poorSteps_ = 0, setbacks_ = 0, sweeps_ = 1;
   double gradientShare_ = 1; // of the reduction that the gradient predicts, what the objective shows
   double forcing_ = 0;       // the share of the gradient that the next subproblem may leave
 };

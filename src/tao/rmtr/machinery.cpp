@@ -53,7 +53,9 @@ void Solver::prepareLevels() {
     parts.hierarchy.reset();
     const FineLevel fine{tao_->solution, parts.dm, hessian.entries, coordinates, accelerated && kind.assembled,
                          accelerated};
-    parts.hierarchy = std::make_unique<Hierarchy>(declaredLevels, fine, settings.hierarchy, prefix());
+    HierarchySettings wanted = settings.hierarchy;
+    if (parts.directKSP) wanted.limits.levels = 1;
+    parts.hierarchy = std::make_unique<Hierarchy>(declaredLevels, fine, wanted, prefix());
     createModels();
   };
   const bool likelyAccelerated = settings.cycle != TAO_RMTR_CYCLE_RECURSIVE && settings.model == TAORMTRMODELGALERKIN;
@@ -63,6 +65,27 @@ void Solver::prepareLevels() {
   createCycle();
   for (TaoRMTRModel model : parts.models) setUpModel(model);
   parts.cycle->restart();
+}
+
+// Some matrices defeat our levels or single precision, such as those of penalties that tie unknowns to each other. A
+// direct solver then takes over for good, if its factors are likely to fit. A program's own levels are left to it.
+void Solver::watchForStagnation(const Cycle::Result &result) {
+  constexpr PetscInt manyCycles = 30, hopeless = 300, largestDirect = 200000;
+  Machinery &parts = *machinery_;
+  parts.fruitlessCycles += result.linearIterations;
+  if (tao_->niter == 0 || result.linearIterations < manyCycles ||
+      parts.descent.residual() < 0.1 * parts.residualBeforeThose) {
+    parts.fruitlessCycles = 0;
+    parts.residualBeforeThose = parts.descent.residual();
+  }
+  if ((parts.fruitlessCycles < hopeless && !result.imprecise) || levels() == 1 || !declaredLevels.empty() ||
+      hessianUpdate || !dynamic_cast<AcceleratedCycle *>(parts.cycle.get()) ||
+      globalSize(tao_->solution) > largestDirect)
+    return;
+  TRY(KSPCreate(commOf(tao_), parts.directKSP.put()));
+  parts.hessianKind = {-1, false};
+  parts.cycle->forgetHessian();
+  parts.descent.radius = std::max(parts.descent.radius, tao_->trust0);
 }
 
 void Solver::createModels() {
@@ -116,7 +139,8 @@ void Solver::createCycle() {
                            (levels() > 1 ? parts.hessianKind.blockSize > 0 : !oneLevelAsked);
   // The multigrid's right-hand sides have passed through single precision.
   parts.coarseSolver = std::make_unique<CoarseLinearSolver>(
-      coarseKSP(), parts.hierarchy->unknowns(0), settings.fromOptions, accelerated && levels() > 1 ? 1e-8 : 1e-13);
+      parts.directKSP ? parts.directKSP.get() : coarseKSP(), parts.hierarchy->unknowns(0),
+      settings.fromOptions && !parts.directKSP, accelerated && levels() > 1 ? 1e-8 : 1e-13);
   if (!accelerated) {
     parts.cycle = std::make_unique<RecursiveCycle>(parts.descent, *parts.hierarchy, parts.models, readLevelSettings(),
                                                    settings.rules, *parts.coarseSolver);
@@ -148,7 +172,9 @@ void Solver::view(PetscViewer viewer) const {
   }
   const Machinery &parts = *machinery_;
   TRY(PetscViewerASCIIPrintf(viewer, "Hessian: %s\n", parts.objective.hessianSource()));
-  TRY(PetscViewerASCIIPrintf(viewer, "levels: %" PetscInt_FMT " (%s)\n", levels(), parts.hierarchy->source().c_str()));
+  TRY(PetscViewerASCIIPrintf(viewer, "levels: %" PetscInt_FMT " (%s)\n", levels(),
+                             parts.directKSP ? "one level, since the multigrid stagnated"
+                                             : parts.hierarchy->source().c_str()));
   for (PetscInt l = parts.hierarchy->finest(); l >= 0; --l) {
     TRY(PetscViewerASCIIPrintf(viewer, "  level %" PetscInt_FMT ": %" PetscInt_FMT " unknowns\n", l,
                                parts.hierarchy->unknowns(l)));
@@ -160,7 +186,7 @@ void Solver::view(PetscViewer viewer) const {
   parts.cycle->view(viewer);
   TRY(PetscViewerASCIIPrintf(viewer, "linear solver of the coarsest level:\n"));
   TRY(PetscViewerASCIIPushTab(viewer));
-  TRY(KSPView(coarseKSP_, viewer));
+  TRY(KSPView(parts.directKSP ? parts.directKSP : coarseKSP_, viewer));
   TRY(PetscViewerASCIIPopTab(viewer));
   TRY(PetscViewerASCIIPrintf(viewer, "the KSP of TaoGetKSP(), whose settings have no effect:\n"));
 }

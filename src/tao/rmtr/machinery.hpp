@@ -30,6 +30,9 @@ struct Solver::Machinery {
   Lifting lifting;
   Stopping stopping;
   bool symmetryChecked = false;
+  PetscInt fruitlessCycles = 0; // of the last iterations, which each took many
+  double residualBeforeThose = 0;
+  Owned<KSP> directKSP;    // exists once a direct solver has taken over from the multigrid
   HessianKind hessianKind; // that the levels were built for
   std::unique_ptr<Hierarchy> hierarchy;
   ModelSwitch modelSwitch;

@@ -106,6 +106,7 @@ void Solver::takeStep(const StepMonitor &monitor) {
   const Cycle::Result result =
       lifted ? Cycle::Result{*lifted} : parts.cycle->run({parts.stopping.tolerance(), lastChance}, monitor);
   parts.descent.settle();
+  watchForStagnation(result);
   parts.stopping.newtonStep = result.newtonStep;
   tao_->ksp_its = result.linearIterations;
   tao_->ksp_tot_its += tao_->ksp_its;

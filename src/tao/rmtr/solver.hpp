@@ -59,6 +59,7 @@ private:
   std::string prefix() const;
   void prepareIterate();
   void prepareLevels();
+  void watchForStagnation(const Cycle::Result &result);
   void createModels();
   void createCycle();
   std::vector<LevelSettings> readLevelSettings() const;
