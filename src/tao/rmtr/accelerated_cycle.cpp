@@ -81,7 +81,13 @@ bool AcceleratedCycle::modelIsImprecise(double gradientNorm) {
     const Writer error(correction_);
     for (const PetscInt row : hessian_.dominant->rows()) error[row] = 0;
   }
-  return norm(correction_) > poorModel * gradientNorm;
+  // The reduction that the step has in truth.
+  const Owned<Vec> meanGradient = duplicate(correction_);
+  TRY(VecWAXPY(meanGradient, 1, correction_, quadratic_.gradient()));
+  TRY(VecAXPBY(meanGradient, 0.5, 0.5, descent_.gradient()));
+  const double reductionError = std::abs(dot(meanGradient, quadratic_.step()) + quadratic_.reduction());
+  return norm(correction_) > poorModel * gradientNorm ||
+         (!hessian_.dominant && reductionError > poorModel * quadratic_.reduction());
 }
 
 void AcceleratedCycle::updateRadius(double ratio, double length, double size, bool stale) {
