@@ -83,9 +83,30 @@ def test_a_cube_in_two_pieces_carries_nothing_and_is_soon_solved(phasefield, tmp
 
 
 def test_the_force_after_rupture_does_not_grow_as_the_cells_shrink(phasefield):
-    for refinements in (5, 6, 8):
+    for refinements in (2, 3, 4, 6, 8):
         force = phasefield(case("tension-2d", refinements), PRESET, "-pf_adapt -pf_output_interval 0")["reaction_top_y"]
-        assert force[-1] < 1e-3 * force.max() and "residual" not in phasefield.result.stderr
+        parted = force[np.argmax(force) + 4:]
+        assert parted.max() < 1e-5 * force.max() and "residual" not in phasefield.result.stderr
+
+
+@pytest.mark.parametrize("model, ranks", [("at1", 1), ("at2", 3)])
+def test_the_step_that_parts_a_body_leaves_no_force(phasefield, square, model, ranks):
+    history = phasefield(square, GRIPPED, PRESET, "-pf_length_scale 0.08 -pf_resolution 2 -pf_poisson 0.3 -pf_model",
+                         model, "-pf_crack a -pf_crack_a_segment 0,0.4,0.5,0.5 -pf_steps 12 -pf_load_increment 0.01",
+                         ranks=ranks)
+    share = history["reaction_top_y"] / history["reaction_top_y"].max()
+    assert share[-1] < 1e-4 and not np.any((1e-4 < share) & (share < 0.03))
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_compression_frees_no_crushed_block(phasefield, ranks):
+    block = """-pf_specimen_size 1,1 -pf_specimen_cells 4,4 -pf_specimen_notch 0 -dm_refine_hierarchy 3 -pf_young 100
+        -pf_poisson 0.3 -pf_gc 0.001 -pf_model at1 -pf_plane stress -pf_length_scale 0.08 -pf_bc bottom,top,pin
+        -pf_bc_bottom_uy 0 -pf_bc_top_uy -1 -pf_bc_pin_box 0,0,0,0 -pf_bc_pin_ux 0 -pf_steps 30 -pf_load_increment 0.02"""
+    plain, free = phasefield(block, PRESET, "-pf_split spectral"), phasefield(block, PRESET)
+    assert "still bears" in phasefield.result.stderr and free["max_damage"][-1] > 0.99
+    np.testing.assert_allclose(free["reaction_top_y"], plain["reaction_top_y"], rtol=1e-3)
+    assert free["iterations"].sum() <= 2 * plain["iterations"].sum()
 
 
 @pytest.mark.slow

@@ -16,8 +16,8 @@ private:
   template <class Question>
   void ask(const Question &question);
 
-  int iterations_ = 0; // of this step
-  MPI_Comm comm_;
+  const LoadStepper &stepper_;
+  int iterations_ = 0;                         // of this step
   std::vector<std::unique_ptr<Check>> checks_; // null once they have warned, or if they do not apply
 };
 

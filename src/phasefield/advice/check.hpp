@@ -1,6 +1,7 @@
 // One way in which an exact solution of the discrete problem can still be a wrong answer.
 #pragma once
 
+#include "phasefield/advice/inspection.hpp"
 #include "phasefield/model/notches.hpp"
 #include "phasefield/stepping/load_stepper.hpp"
 
@@ -11,9 +12,9 @@ public:
   virtual ~Check() = default;
   // Collective, after each step. If that did not converge, the stepper has the last iterate. Returns, alike on all
   // ranks, nothing or a line with the size of the error and its cure. After a line it is not asked again.
-  virtual std::string review(const StepResult &result) = 0;
+  virtual std::string review(const StepResult &result, Inspection &now) = 0;
   // Likewise, now and then within a long step, for what makes it long.
-  virtual std::string watch() { return {}; }
+  virtual std::string watch(Inspection &) { return {}; }
 };
 
 // These are collective, and see the state before the first step that is to come. They give null where they do not

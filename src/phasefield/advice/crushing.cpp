@@ -1,7 +1,5 @@
 // A split keeps the stiffness of compression in broken material. So a crushed region bears, and the force has no peak.
-#include "phasefield/advice/broken_cells.hpp"
 #include "phasefield/advice/check.hpp"
-#include "phasefield/advice/state_fields.hpp"
 #include "phasefield/exchange.hpp"
 
 #include <map>
@@ -19,31 +17,31 @@ class Crushing : public Check {
 public:
   explicit Crushing(const LoadStepper &stepper) : stepper_(stepper) {}
 
-  std::string review(const StepResult &result) override {
+  std::string review(const StepResult &result, Inspection &now) override {
     constexpr double mostShare = 0.03;
     peakEnergy_ = std::max(peakEnergy_, result.energies.elastic);
-    return result.limit || result.largestDamage < leastBrokenDamage ? "" : judge(mostShare, result.energies.elastic);
+    return result.limit || result.largestDamage < leastBrokenDamage ? ""
+                                                                    : judge(now, mostShare, result.energies.elastic);
   }
 
   // An iterate may be wilder than a solution, and under forces it may be on its way to a collapse.
-  std::string watch() override {
+  std::string watch(Inspection &now) override {
     constexpr double mostShare = 0.3;
-    return peakEnergy_ == 0 || stepper_.problem().hasForces() ? "" : judge(mostShare, peakEnergy_);
+    return peakEnergy_ == 0 || stepper_.problem().hasForces() ? "" : judge(now, mostShare, peakEnergy_);
   }
 
 private:
-  std::string judge(double mostEnergyShare, double elasticEnergy) const {
+  std::string judge(Inspection &now, double mostEnergyShare, double elasticEnergy) const {
     // A crack, or a crossing of two, fills far less of a bin.
     constexpr double scalesOfBin = 3, cellsOfBin = 6, fullShare = 0.85;
     const Problem &problem = stepper_.problem();
     const Discretisation &space = problem.space();
-    const std::vector<BrokenCell> broken = brokenCellsOf(problem, stepper_.solution());
     double largest = 0;
-    for (const BrokenCell &one : broken) largest = std::max(largest, one.size);
+    for (const BrokenCell &one : now.brokenCells()) largest = std::max(largest, one.size);
     const double side = std::max(scalesOfBin * problem.law().lengthScale, cellsOfBin * maxOver(space.comm(), largest));
     double volume = 0, energy = 0;
     Bin worst{};
-    for (const auto &[index, bin] : binsOf(broken, side)) {
+    for (const auto &[index, bin] : binsOf(now, side)) {
       if (bin.volume < fullShare * volumeOfBin(index, side)) continue;
       volume += bin.volume;
       energy += bin.energy;
@@ -68,17 +66,17 @@ private:
     return volume;
   }
 
-  std::map<Point, Bin> binsOf(const std::vector<BrokenCell> &broken, double side) const {
+  std::map<Point, Bin> binsOf(Inspection &now, double side) const {
     const Problem &problem = stepper_.problem();
     const Discretisation &space = problem.space();
-    const StateFields fields(problem, stepper_.solution());
+    const StateFields &fields = now.fields();
     std::map<Point, Bin> bins;
     const auto add = [&](const Bin &part) {
       Bin &bin = bins.try_emplace(part.index, Bin{part.index, 0, 0}).first->second;
       bin.volume += part.volume;
       bin.energy += part.energy;
     };
-    for (const BrokenCell &one : broken) {
+    for (const BrokenCell &one : now.brokenCells()) {
       Bin part{(1 / side) * (space.centre(one.cell) - space.boundingBox().low), 0, 0};
       for (double &at : part.index) at = std::floor(at);
       for (int number = 0; number < space.nodesPerCell(); ++number) {

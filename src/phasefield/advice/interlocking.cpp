@@ -1,7 +1,5 @@
 // Cracks that carry load although they are open, or free to slide.
-#include "phasefield/advice/broken_cells.hpp"
 #include "phasefield/advice/check.hpp"
-#include "phasefield/advice/state_fields.hpp"
 
 namespace phasefield {
 namespace {
@@ -27,18 +25,18 @@ class Interlocking : public Check {
 public:
   explicit Interlocking(const LoadStepper &stepper) : stepper_(stepper) {}
 
-  std::string review(const StepResult &result) override {
+  std::string review(const StepResult &result, Inspection &now) override {
     constexpr double mostEnergyShare = 0.03, mostTractionShare = 0.15, leastLoad = 0.01;
     peakEnergy_ = std::max(peakEnergy_, result.energies.elastic);
     if (!result.converged || result.largestDamage < leastBrokenDamage || result.energies.elastic == 0) return {};
     const Problem &problem = stepper_.problem();
     const Discretisation &space = problem.space();
-    const StateFields fields(problem, stepper_.solution());
+    const StateFields &fields = now.fields();
     const std::vector<Band> bands = CrackNormals(space, problem.settings(), problem.law().lengthScale)
                                         .orient(std::vector<Band>(space.cells()), stepper_.solution())
                                         .value_or(std::vector<Band>(space.cells()));
     double ownEnergy = 0, ownTraction = 0, ownArea = 0;
-    for (const auto &[cell, size] : brokenCellsOf(problem, stepper_.solution())) {
+    for (const auto &[cell, size] : now.brokenCells()) {
       const Point normal{bands[cell].normal[0], bands[cell].normal[1], bands[cell].normal[2]};
       for (int number = 0; number < space.nodesPerCell(); ++number) {
         const StateFields::Sample sample = fields.sample(cell, number);

@@ -20,7 +20,7 @@ class Locking : public Check {
 public:
   explicit Locking(const LoadStepper &stepper) : stepper_(stepper) {}
 
-  std::string review(const StepResult &result) override {
+  std::string review(const StepResult &result, Inspection &) override {
     // These go with errors of about 10 %. Near incompressibility the measure sees less of the error.
     constexpr double mostShare = 0.08, mostIncompressibleShare = 0.06;
     Problem &problem = stepper_.problem();

@@ -1,8 +1,8 @@
 // How hard the load drives a notch.
 #pragma once
 
-#include "phasefield/advice/state_fields.hpp"
 #include "phasefield/model/notch_roots.hpp"
+#include "phasefield/problem/state_fields.hpp"
 
 namespace phasefield {
 

@@ -36,7 +36,7 @@ public:
 
   bool isWatching() const { return hasAny(notchIsWhole_) || hasAny(creaseIsWhole_); }
 
-  std::string review(const StepResult &result) override {
+  std::string review(const StepResult &result, Inspection &) override {
     if (!isWatching()) return {};
     double brokenNodes = 0;
     if (result.largestDamage > broken) {

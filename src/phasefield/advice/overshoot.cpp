@@ -1,5 +1,4 @@
 // A step far past the rupture misses the peak, and has more energy to spend than one crack can take.
-#include "phasefield/advice/broken_cells.hpp"
 #include "phasefield/advice/check.hpp"
 
 namespace phasefield {
@@ -7,14 +6,14 @@ namespace {
 
 class Overshoot : public Check {
 public:
-  explicit Overshoot(const LoadStepper &stepper) : stepper_(stepper), cracked_(crackedSize()) {}
+  Overshoot(const LoadStepper &stepper, Inspection now) : stepper_(stepper), cracked_(crackedSize(now)) {}
 
-  std::string review(const StepResult &result) override {
+  std::string review(const StepResult &result, Inspection &now) override {
     // The load must have grown by over a third. A crack that grows stably leaves most of the energy stored.
     constexpr double mostShareBefore = 0.72, leastScales = 4, leastSurplus = 1.5;
     if (!result.converged) return {};
     const Problem &problem = stepper_.problem();
-    const double before = std::exchange(cracked_, result.largestDamage > leastBrokenDamage ? crackedSize() : 0);
+    const double before = std::exchange(cracked_, result.largestDamage > leastBrokenDamage ? crackedSize(now) : 0);
     const double formerPeak = std::exchange(farthestLoad_, std::max(farthestLoad_, std::abs(result.load)));
     // Under proportional loading, this stands for the force. Once it has fallen, the history has its peak.
     const double force = result.load == 0 ? 0 : result.energies.elastic / std::abs(result.load);
@@ -40,11 +39,10 @@ public:
 
 private:
   // A length, or an area.
-  double crackedSize() const {
+  double crackedSize(Inspection &now) const {
     const Problem &problem = stepper_.problem();
     double size = 0;
-    for (const BrokenCell &broken : brokenCellsOf(problem, stepper_.solution()))
-      size += std::pow(broken.size, problem.space().dimension() - 1);
+    for (const BrokenCell &broken : now.brokenCells()) size += std::pow(broken.size, problem.space().dimension() - 1);
     return sumOver(problem.space().comm(), size);
   }
 
@@ -57,7 +55,8 @@ private:
 // Under forces such a step ends at the limit load. A temperature has no peak to miss.
 std::unique_ptr<Check> checkOvershoot(const LoadStepper &stepper, const Notches &) {
   const Problem &problem = stepper.problem();
-  return problem.hasForces() || problem.settings().loads.temperature ? nullptr : std::make_unique<Overshoot>(stepper);
+  if (problem.hasForces() || problem.settings().loads.temperature) return nullptr;
+  return std::make_unique<Overshoot>(stepper, Inspection(problem, stepper.solution()));
 }
 
 } // namespace phasefield

@@ -1,7 +1,7 @@
 // A converged state, kept for a step, so that it need be measured only if that step starts a crack.
 #pragma once
 
-#include "phasefield/advice/state_fields.hpp"
+#include "phasefield/problem/state_fields.hpp"
 #include "phasefield/stepping/load_stepper.hpp"
 
 namespace phasefield {

@@ -1,8 +1,8 @@
 // Corners that a mesh has only because straight edges stand for a curve.
 #pragma once
 
-#include "phasefield/advice/state_fields.hpp"
 #include "phasefield/model/body_surface.hpp"
+#include "phasefield/problem/state_fields.hpp"
 
 namespace phasefield {
 

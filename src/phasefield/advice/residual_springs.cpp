@@ -1,7 +1,5 @@
 // The residual stiffness acts over the width of one cell, so its force grows as the cells shrink.
-#include "phasefield/advice/broken_cells.hpp"
 #include "phasefield/advice/check.hpp"
-#include "phasefield/advice/state_fields.hpp"
 
 namespace phasefield {
 namespace {
@@ -11,12 +9,12 @@ class ResidualSprings : public Check {
 public:
   explicit ResidualSprings(const LoadStepper &stepper) : stepper_(stepper) {}
 
-  std::string review(const StepResult &result) override {
+  std::string review(const StepResult &result, Inspection &now) override {
     constexpr double mostShare = 1e-3, mostShareOfEnergy = 0.03;
     const double elastic = result.energies.elastic;
     if (!result.converged || result.load == 0 || elastic == 0) return {};
     const auto [held, inCracks] =
-        result.largestDamage < leastBrokenDamage ? std::array<double, 2>{} : energiesInCracks();
+        result.largestDamage < leastBrokenDamage ? std::array<double, 2>{} : energiesInCracks(now);
     const bool parted = inCracks > elastic / 5;
     if (!parted) peakForce_ = std::max(peakForce_, elastic / std::abs(result.load));
     const double share = held / std::abs(result.load) / (peakForce_ > 0 ? peakForce_ : intactForce(result.load));
@@ -30,11 +28,11 @@ public:
 
 private:
   // That of the residual stiffness, and all of it.
-  std::array<double, 2> energiesInCracks() const {
+  std::array<double, 2> energiesInCracks(Inspection &now) const {
     const Problem &problem = stepper_.problem();
-    const StateFields fields(problem, stepper_.solution());
+    const StateFields &fields = now.fields();
     double ofSprings = 0, all = 0;
-    for (const BrokenCell &broken : brokenCellsOf(problem, stepper_.solution()))
+    for (const BrokenCell &broken : now.brokenCells())
       for (int number = 0; number < problem.space().nodesPerCell(); ++number) {
         const StateFields::Sample sample = fields.sample(broken.cell, number);
         const double volume = sample.volume * problem.law().depthAt(sample.at[0]);

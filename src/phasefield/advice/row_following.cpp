@@ -1,7 +1,6 @@
 // On coarse cells, a crack is cheapest along a row of them, and stays there although its tip is pulled aside. In 2D.
-#include "phasefield/advice/broken_cells.hpp"
 #include "phasefield/advice/check.hpp"
-#include "phasefield/advice/state_fields.hpp"
+#include "phasefield/advice/tip_ball.hpp"
 #include "phasefield/exchange.hpp"
 #include "phasefield/settings/box_tree.hpp"
 
@@ -47,30 +46,21 @@ bool endsRow(const std::vector<Piece> &pieces, const BoxTree &tree, const Piece 
 // The force on the tip at right angles to the crack, over Gc, is the angle by which a free crack would turn.
 double wantedTurn(const StateFields &fields, const Tip &tip, double radius) {
   const Discretisation &space = fields.space();
-  Point force{};
-  double toughness = 0, weight = 0;
-  for (std::size_t cell = 0; cell < space.cells(); ++cell) {
-    if (length(space.centre(cell) - tip.at) > radius + space.longestEdge(cell)) continue;
+  double toughness = 0, allWeight = 0;
+  const Point force = forceOnTip(fields, tip.at, radius, [&](std::size_t cell, const auto &sample, double weight) {
     toughness = std::max(toughness, fields.material(cell).toughness);
-    for (int number = 0; number < space.nodesPerCell(); ++number) {
-      const StateFields::Sample sample = fields.sample(cell, number);
-      const Point offset = sample.at - tip.at;
-      const double inside = std::max(1 - inner(offset, offset) / (radius * radius), 0.0);
-      weight += sample.volume * inside;
-      for (int j = 0; j < 2; ++j)
-        force = force - (sample.volume * 4 * inside * offset[j] / (radius * radius)) * sample.eshelby[j];
-    }
-  }
-  if (sumOver(space.comm(), weight) < 0.98 * pi * radius * radius / 2) return 0; // a boundary cuts the disc
+    allWeight += sample.volume * weight;
+  });
+  if (sumOver(space.comm(), allWeight) < 0.99 * pi * radius * radius / 3) return 0; // a boundary cuts the disc
   return sumOver(space.comm(), cross(tip.ahead, force)[2]) / maxOver(space.comm(), toughness);
 }
 
 class RowFollowing : public Check {
 public:
-  RowFollowing(const LoadStepper &stepper, const Notches &notches)
-      : stepper_(stepper), notches_(notches), given_(gatherPieces()), givenTree_(treeOf(given_)) {}
+  RowFollowing(const LoadStepper &stepper, const Notches &notches, Inspection now)
+      : stepper_(stepper), notches_(notches), given_(gatherPieces(now)), givenTree_(treeOf(given_)) {}
 
-  std::string review(const StepResult &result) override {
+  std::string review(const StepResult &result, Inspection &now) override {
     constexpr double mostTurn = radians(3);
     if (!result.converged || result.largestDamage < leastBrokenDamage) return {};
     const Problem &problem = stepper_.problem();
@@ -79,9 +69,9 @@ public:
         problem.scales().crackEnergy * lengthScale / problem.space().extent(); // a length scale of crack
     if (result.energies.fracture < fractureEnergy_ + least) return {};
     fractureEnergy_ = result.energies.fracture;
-    const std::vector<Tip> tips = grownTips();
+    const std::vector<Tip> tips = grownTips(now);
     if (tips.empty()) return {};
-    const StateFields fields(problem, stepper_.solution());
+    const StateFields &fields = now.fields();
     for (const Tip &tip : tips) {
       const double turn = std::abs(wantedTurn(fields, tip, ballScales * lengthScale));
       if (turn > mostTurn)
@@ -94,11 +84,11 @@ public:
   }
 
 private:
-  std::vector<Piece> gatherPieces() const {
+  std::vector<Piece> gatherPieces(Inspection &now) const {
     const Problem &problem = stepper_.problem();
     const Discretisation &space = problem.space();
     std::vector<Piece> pieces;
-    for (const auto &[cell, size] : brokenCellsOf(problem, stepper_.solution())) {
+    for (const auto &[cell, size] : now.brokenCells()) {
       const auto at = [&, cell = cell](int corner) {
         return space.position(space.cellNodes()[cell * space.nodesPerCell() + corner]);
       };
@@ -109,10 +99,10 @@ private:
   }
 
   // Of cracks that have grown. Each measurement passes over the mesh, so this finds only a few.
-  std::vector<Tip> grownTips() const {
+  std::vector<Tip> grownTips(Inspection &now) const {
     constexpr std::size_t mostTips = 4;
     const double lengthScale = stepper_.problem().law().lengthScale;
-    std::vector<Piece> pieces = gatherPieces();
+    std::vector<Piece> pieces = gatherPieces(now);
     const auto nearGiven = [&](const Point &place, double reach) {
       return givenTree_.nearest(place, reach, [&](int other) { return length(given_[other].centre - place); }).item >=
              0;
@@ -144,8 +134,8 @@ private:
 
 std::unique_ptr<Check> checkRowFollowing(const LoadStepper &stepper, const Notches &notches) {
   const Discretisation &space = stepper.problem().space();
-  return space.dimension() == 2 && space.nodesPerCell() == 4 ? std::make_unique<RowFollowing>(stepper, notches)
-                                                             : nullptr;
+  if (space.dimension() != 2 || space.nodesPerCell() != 4) return nullptr;
+  return std::make_unique<RowFollowing>(stepper, notches, Inspection(stepper.problem(), stepper.solution()));
 }
 
 } // namespace phasefield

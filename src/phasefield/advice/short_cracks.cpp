@@ -1,6 +1,5 @@
 // Before a smeared crack runs, a zone of damage grows ahead of its tip. It then acts as a longer crack, which matters
 // if it is only a few length scales long.
-#include "phasefield/advice/broken_cells.hpp"
 #include "phasefield/advice/check.hpp"
 #include "phasefield/exchange.hpp"
 #include "phasefield/model/initial_cracks.hpp"
@@ -55,11 +54,11 @@ public:
            std::any_of(ofRoots_.begin(), ofRoots_.end(), std::mem_fn(&Origin::isShort));
   }
 
-  std::string review(const StepResult &) override {
+  std::string review(const StepResult &, Inspection &now) override {
     const Problem &problem = stepper_.problem();
     const auto byError = [](const Origin &a, const Origin &b) { return a.error() < b.error(); };
     Origin own;
-    for (const BrokenCell &broken : brokenCellsOf(problem, stepper_.solution()))
+    for (const BrokenCell &broken : now.brokenCells())
       own = std::max(own, originOf(problem.space().centre(broken.cell)), byError);
     const std::vector<Origin> all = gatherOnAllRanks(problem.space().comm(), std::vector{own});
     const Origin worst = *std::max_element(all.begin(), all.end(), byError);

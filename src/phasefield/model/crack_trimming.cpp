@@ -1,6 +1,5 @@
 #include "phasefield/model/crack_trimming.hpp"
 
-#include "phasefield/exchange.hpp"
 #include "phasefield/model/initial_cracks.hpp"
 
 namespace phasefield {
@@ -11,21 +10,22 @@ static double addedScales(CrackModel model) {
   return model == CrackModel::at1 ? 1.1 : model == CrackModel::at2 ? 1.5 : 0.6;
 }
 
-CrackTrimming::CrackTrimming(const Discretisation &space, const std::vector<CrackSettings> &cracks, CrackModel model,
-                             double lengthScale)
-    : space_(space), cracks_(cracks), margin_(addedScales(model) * lengthScale) {
+static FacetTree surfaceNear(const Discretisation &space, const std::vector<CrackSettings> &cracks, double margin) {
+  std::vector<Facet> facets;
   for (const Face &face : space.topology().boundaryFaces(space)) {
-    const double reach = margin_ + 3 * space.longestEdge(face.cell);
+    const double reach = margin + 3 * space.longestEdge(face.cell);
     const auto isNear = [&](const CrackSettings &crack) {
       return leastDistance(crack, space.centre(face.cell)) < reach;
     };
-    if (std::any_of(cracks.begin(), cracks.end(), isNear)) addFacets(space, face.corners, surface_);
+    if (std::any_of(cracks.begin(), cracks.end(), isNear)) addFacets(space, face.corners, facets);
   }
-  surface_ = gatherOnAllRanks(space.comm(), surface_);
-  std::vector<Box> boxes(surface_.size());
-  std::transform(surface_.begin(), surface_.end(), boxes.begin(), boxRound);
-  tree_ = BoxTree(boxes);
+  return {space.comm(), facets};
 }
+
+CrackTrimming::CrackTrimming(const Discretisation &space, const std::vector<CrackSettings> &cracks, CrackModel model,
+                             double lengthScale)
+    : space_(space), cracks_(cracks), margin_(addedScales(model) * lengthScale),
+      surface_(surfaceNear(space, cracks, margin_)) {}
 
 CrackSettings CrackTrimming::trimmed(CrackSettings crack) const {
   constexpr double mostShare = 0.3;
@@ -38,8 +38,7 @@ bool CrackTrimming::joins(std::size_t crack, std::size_t cell) const {
   const double reach = margin_ + space_.longestEdge(cell);
   for (std::size_t other = 0; other < cracks_.size(); ++other)
     if (other != crack && leastDistance(cracks_[other], centre) < reach) return true;
-  return tree_.nearest(centre, reach, [&](int facet) { return length(nearestOn(surface_[facet], centre) - centre); })
-             .item >= 0;
+  return surface_.reaches(centre, reach);
 }
 
 } // namespace phasefield

@@ -4,7 +4,6 @@
 
 #include "phasefield/mesh/discretisation.hpp"
 #include "phasefield/model/facets.hpp"
-#include "phasefield/settings/box_tree.hpp"
 
 namespace phasefield {
 
@@ -22,8 +21,7 @@ private:
   const Discretisation &space_;
   const std::vector<CrackSettings> &cracks_;
   double margin_;
-  std::vector<Facet> surface_; // near the cracks
-  BoxTree tree_;
+  FacetTree surface_; // near the cracks
 };
 
 } // namespace phasefield

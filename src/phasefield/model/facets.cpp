@@ -1,5 +1,7 @@
 #include "phasefield/model/facets.hpp"
 
+#include "phasefield/exchange.hpp"
+
 #include <algorithm>
 
 namespace phasefield {
@@ -24,10 +26,21 @@ Point nearestOn(const Facet &facet, const Point &point) {
   return overInside ? point - (inner(point - facet[0], normal) / inner(normal, normal)) * normal : nearest;
 }
 
-Box boxRound(const Facet &facet) {
+static Box boxRound(const Facet &facet) {
   Box box{facet[0], facet[0]};
   for (const Point &corner : facet) box.enclose(corner);
   return box;
+}
+
+FacetTree::FacetTree(MPI_Comm comm, const std::vector<Facet> &own) : facets_(gatherOnAllRanks(comm, own)) {
+  std::vector<Box> boxes(facets_.size());
+  std::transform(facets_.begin(), facets_.end(), boxes.begin(), boxRound);
+  tree_ = BoxTree(boxes);
+}
+
+bool FacetTree::reaches(const Point &point, double distance) const {
+  const auto toFacet = [&](int facet) { return length(nearestOn(facets_[facet], point) - point); };
+  return tree_.nearest(point, distance, toFacet).item >= 0;
 }
 
 } // namespace phasefield

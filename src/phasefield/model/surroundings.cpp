@@ -1,9 +1,7 @@
 #include "phasefield/model/surroundings.hpp"
 
-#include "phasefield/exchange.hpp"
 #include "phasefield/model/facets.hpp"
 #include "phasefield/model/selection.hpp"
-#include "phasefield/settings/box_tree.hpp"
 
 #include <algorithm>
 
@@ -62,17 +60,11 @@ std::vector<Facet> facetsOf(const Discretisation &space, const Selection &select
 std::vector<PetscInt> nodesNear(const Discretisation &space, const Selection &selection, double distance) {
   std::vector<double> isSelected(space.nodes().owned(), 0.0);
   for (const PetscInt node : selectedNodes(space, selection)) isSelected[node] = 1;
-  const std::vector<Facet> facets = gatherOnAllRanks(space.comm(), facetsOf(space, selection, isSelected));
-  std::vector<Box> boxes(facets.size());
-  std::transform(facets.begin(), facets.end(), boxes.begin(), boxRound);
-  const BoxTree tree(boxes);
+  const FacetTree facets(space.comm(), facetsOf(space, selection, isSelected));
   const double reach = distance + 1e-8 * space.extent();
   std::vector<PetscInt> nodes;
-  for (PetscInt node = 0; node < space.nodes().owned(); ++node) {
-    const Point at = space.position(node);
-    const auto toFacet = [&](int facet) { return length(nearestOn(facets[facet], at) - at); };
-    if (isSelected[node] > 0 || tree.nearest(at, reach, toFacet).item >= 0) nodes.push_back(node);
-  }
+  for (PetscInt node = 0; node < space.nodes().owned(); ++node)
+    if (isSelected[node] > 0 || facets.reaches(space.position(node), reach)) nodes.push_back(node);
   return nodes;
 }
 

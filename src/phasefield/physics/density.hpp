@@ -41,9 +41,11 @@ ALWAYS_INLINE void evaluateDensity(const Law &law, const MaterialOf<T> &material
                                    const T (&slope)[D], Density<D, T> &out, const FurtherStrains<T> &further = {}) {
   constexpr int V = voigtSize<D>;
   const T lambda = material.lambda, mu = material.mu, toughness = law.chargesCracks ? material.toughness : T{};
-  const double degradable = 1 - law.residualStiffness;
+  const T residue =
+      material.band.freeingRate == neverFreed ? constant<T>(closedStiffness(law)) : constant<T>(law.residualStiffness);
+  const T degradable = 1 - residue;
   const Degradation<T> degradation = degradationAt(law, material, c);
-  T g = degradable * degradation.value + law.residualStiffness;
+  T g = degradable * degradation.value + residue;
   const T gSlope = degradable * degradation.slope;
   const bool frees = law.split == Split::spectralFree && letsGo(material.band, c);
   Degradation<T> retained{};

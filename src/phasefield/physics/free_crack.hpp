@@ -17,19 +17,25 @@ namespace phasefield {
 
 template <class T>
 ALWAYS_INLINE bool letsGo(const BandOf<T> &band, T c) {
-  return anyAbove((c - 1) * band.freeingRate, -1) || anyAbove(band.lostShare, 0);
+  return anyAbove(band.freeingRate == neverFreed ? constant<T>(-1) : (c - 1) * band.freeingRate, -1) ||
+         anyAbove(band.lostShare, 0);
+}
+
+// Beside a contact's stiffness, the solver's single precision would lose that of a node which floats inside a band.
+ALWAYS_INLINE double closedStiffness(const Law &law) {
+  const double k = taormtr::larger(law.residualStiffness, 1e-100);
+  return taormtr::larger(k, taormtr::smaller(1e-6, 1e3 * k));
 }
 
 // r. It is constant before that stretch, and ends as g does: at the residual stiffness, and without a slope. In the
 // cells of an open crack it is g.
 template <class T>
 ALWAYS_INLINE Degradation<T> retainedShare(const Law &law, const BandOf<T> &band, T c, const Degradation<T> &g) {
-  // Beside a contact's stiffness, the solver's single precision would lose that of a node which floats inside a band.
-  const double k = taormtr::larger(law.residualStiffness, 1e-100),
-               closedK = taormtr::larger(k, taormtr::smaller(1e-6, 1e3 * k));
-  const T least = band.lostShare > 0 ? constant<T>(k) : constant<T>(closedK),
+  const T least = band.lostShare > 0 ? constant<T>(taormtr::larger(law.residualStiffness, 1e-100))
+                                     : constant<T>(closedStiffness(law)),
           range = (1 - least) * (1 - band.lostShare);
-  const T s = (1 - c) * band.freeingRate, rest = taormtr::larger(1 - s * s, T{}), rate = range * 6 * band.freeingRate;
+  const T s = band.freeingRate == neverFreed ? constant<T>(1) : (1 - c) * band.freeingRate;
+  const T rest = taormtr::larger(1 - s * s, T{}), rate = range * 6 * band.freeingRate;
   const auto open = band.lostShare == 1;
   return {open ? taormtr::larger(g.value, least)
                : least + range * taormtr::smaller(s * s * (1 + rest + rest * rest), constant<T>(1)),

@@ -36,6 +36,7 @@ struct BandOf {
   T normal[3]{};    // zero where it is not known
 };
 using Band = BandOf<double>;
+constexpr double neverFreed = -1; // as the freeing rate
 
 // What may differ from cell to cell.
 template <class T>

@@ -1,7 +1,9 @@
 #include "phasefield/stepping/crack_faces.hpp"
 
+#include "phasefield/mesh/cell_sums.hpp"
 #include "phasefield/model/quadrature.hpp"
 #include "phasefield/physics/degradation.hpp"
+#include "phasefield/stepping/pressed_cells.hpp"
 
 namespace phasefield {
 namespace {
@@ -56,7 +58,9 @@ void CrackFaces::finishBreaking(Vec state) const {
 void CrackFaces::orient(Vec previous) {
   checks_ = 0;
   mayClose_ = true;
-  std::replace(states_.begin(), states_.end(), State::reclosed, State::unopened);
+  const std::vector<bool> pressed = pressedCells(problem_, previous);
+  for (std::size_t cell = 0; cell < states_.size(); ++cell)
+    if (states_[cell] != State::open) states_[cell] = pressed[cell] ? State::pressed : State::unopened;
   if (std::optional<std::vector<Band>> bands = normals_.orient(closed_, previous)) {
     closed_ = std::move(*bands);
     oriented_ = true;
@@ -87,24 +91,6 @@ void CrackFaces::continueFrom(const CrackFaces &other, const Transfer &transfer)
   }
 }
 
-// Each of the cells gets the sum over its corners of all that the cells there have.
-std::vector<double> CrackFaces::sumsRound(const std::vector<std::size_t> &cells, const std::vector<double> &ofCells,
-                                          int width) const {
-  const std::size_t corners = space_.nodesPerCell();
-  std::vector<double> atPoints(static_cast<std::size_t>(space_.points()) * width, 0.0), sums(ofCells.size(), 0.0);
-  const auto forEntries = [&](const auto &visit) {
-    for (std::size_t k = 0; k < cells.size(); ++k)
-      for (std::size_t a = 0; a < corners; ++a)
-        for (int w = 0; w < width; ++w)
-          visit(k * width + w, static_cast<std::size_t>(space_.cellNodes()[cells[k] * corners + a]) * width + w);
-  };
-  forEntries([&](std::size_t ofCell, std::size_t ofPoint) { atPoints[ofPoint] += ofCells[ofCell]; });
-  space_.sumOntoOwners(atPoints, width);
-  atPoints = space_.atPoints(atPoints.data(), width);
-  forEntries([&](std::size_t ofCell, std::size_t ofPoint) { sums[ofCell] += atPoints[ofPoint]; });
-  return sums;
-}
-
 CrackFaces::Survey CrackFaces::survey(Vec x) const {
   // A cell opens once the swelling round it is this share of the strain. It takes more than a little to close it again.
   constexpr double opensAbove = 0.3, closesBelow = -0.1, healedBelow = 0.8;
@@ -128,14 +114,14 @@ CrackFaces::Survey CrackFaces::survey(Vec x) const {
     meanDamages.push_back(sum / static_cast<double>(corners));
     for (const double part : swellingOf(space_, rule, cell, fields)) swellings.push_back(part);
   }
-  swellings = sumsRound(cells, sumsRound(cells, swellings, 2), 2);
+  swellings = sumsRound(space_, cells, sumsRound(space_, cells, swellings, 2), 2);
 
   // Where a crack's faces meet they press hardest, so the cells near there stay as they are.
   std::vector<double> nearContact(cells.size());
   for (std::size_t k = 0; k < cells.size(); ++k)
     nearContact[k] = leastDamages[k] > bandDamage && states_[cells[k]] != State::open &&
                      (states_[cells[k]] == State::reclosed || swellings[2 * k] <= opensAbove * swellings[2 * k + 1]);
-  for (int ring = 0; ring < ringsNearContact; ++ring) nearContact = sumsRound(cells, nearContact, 1);
+  for (int ring = 0; ring < ringsNearContact; ++ring) nearContact = sumsRound(space_, cells, nearContact);
 
   std::vector<State> states = states_;
   std::vector<double> isOpen(cells.size());
@@ -152,12 +138,12 @@ CrackFaces::Survey CrackFaces::survey(Vec x) const {
     }
     open += isOpen[k] = state == State::open;
   }
-  const std::vector<double> openNeighbours = sumsRound(cells, isOpen, 1);
+  const std::vector<double> openNeighbours = sumsRound(space_, cells, isOpen);
   std::vector<double> lostShares(space_.cells(), 0.0);
   for (std::size_t k = 0; k < cells.size(); ++k)
     if (isOpen[k] > 0)
       lostShares[cells[k]] = 1;
-    else if (openNeighbours[k] > 0 && states[cells[k]] != State::reclosed) {
+    else if (openNeighbours[k] > 0 && states[cells[k]] == State::unopened) {
       // A power of two, so that it seldom changes.
       const double kept = degradationAt(problem_.law(), problem_.materials()[cells[k]], meanDamages[k]).value;
       lostShares[cells[k]] = 1 - std::exp2(std::clamp(std::round(std::log2(kept)), -40.0, 0.0));
@@ -190,7 +176,9 @@ bool CrackFaces::update(Vec x) {
   bool changed = std::exchange(oriented_, false);
   for (std::size_t cell = 0; cell < bands.size(); ++cell) {
     bands[cell].lostShare = found.lostShares[cell];
-    changed = changed || bands[cell].lostShare != problem_.materials().bands[cell].lostShare;
+    if (states_[cell] == State::pressed) bands[cell].freeingRate = neverFreed;
+    const Band &present = problem_.materials().bands[cell];
+    changed = changed || bands[cell].lostShare != present.lostShare || bands[cell].freeingRate != present.freeingRate;
   }
   if (!anyOver(space_.comm(), changed)) return false;
   problem_.setBands(bands);

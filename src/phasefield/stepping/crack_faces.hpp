@@ -28,16 +28,14 @@ public:
   bool update(Vec x);
 
 private:
-  // Of a cell. One that has closed at this load stays so, or it might open and close for ever.
-  enum class State : char { unopened, open, reclosed };
+  // Of a cell. The last two last for a load: one that has closed might otherwise open and close for ever.
+  enum class State : char { unopened, open, reclosed, pressed };
   struct Survey {
     std::vector<double> lostShares; // of the cells
     std::vector<State> states;
     double opened, closed, open; // counts of broken cells: the two changes, and the result
   };
   Survey survey(Vec x) const;
-  std::vector<double> sumsRound(const std::vector<std::size_t> &cells, const std::vector<double> &ofCells,
-                                int width) const;
 
   Problem &problem_;
   const Discretisation &space_;

@@ -74,8 +74,8 @@ void LoadStepper::moveToNewMesh(const ForestMesh &former) {
 }
 
 // A state counts as converged only on a mesh that the rules accept.
-Minimiser::Outcome LoadStepper::minimiseUntilAccepted(StepResult &result) {
-  for (minimiser_->minimise(); adaptivity_; minimiser_->resume()) {
+Minimiser::Outcome LoadStepper::refineUntilAccepted(StepResult &result) {
+  for (; adaptivity_; minimiser_->resume()) {
     const std::shared_ptr<const ForestMesh> former = adaptivity_->mesh();
     try {
       if (minimiser_->outgrewMesh())
@@ -94,12 +94,20 @@ Minimiser::Outcome LoadStepper::minimiseUntilAccepted(StepResult &result) {
   return minimiser_->judge();
 }
 
+Minimiser::Outcome LoadStepper::minimise(StepResult &result) {
+  for (minimiser_->minimise();; minimiser_->resume()) {
+    const Minimiser::Outcome outcome = refineUntilAccepted(result);
+    if (!outcome.converged || !result.meshFault.empty() || !minimiser_->finishParting(outcome.energies.elastic))
+      return outcome;
+  }
+}
+
 void LoadStepper::attempt(double load, StepResult &result) {
   scenario_.setLoad(load);
   minimiser_->prepare();
   result.iterations += predict(load);
   const bool standing = !minimiser_->collapsed();
-  const Minimiser::Outcome outcome = standing ? minimiseUntilAccepted(result) : minimiser_->judge();
+  const Minimiser::Outcome outcome = standing ? minimise(result) : minimiser_->judge();
   if (standing) result.iterations += minimiser_->iterations();
   result.solverVerdict = outcome.solverVerdict;
   result.energies = outcome.energies;

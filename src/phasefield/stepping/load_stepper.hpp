@@ -56,7 +56,8 @@ public:
 private:
   std::unique_ptr<Minimiser> createMinimiser(std::shared_ptr<Mesh> mesh);
   void attempt(double load, StepResult &result);
-  Minimiser::Outcome minimiseUntilAccepted(StepResult &result);
+  Minimiser::Outcome minimise(StepResult &result);
+  Minimiser::Outcome refineUntilAccepted(StepResult &result);
   void moveToNewMesh(const ForestMesh &former);
   PetscInt predict(double load);
   void showProgress(PetscInt iterations, double excess);

@@ -1,5 +1,7 @@
 #include "phasefield/stepping/minimiser.hpp"
 
+#include "phasefield/stepping/parting.hpp"
+
 #include <cmath>
 
 namespace phasefield {
@@ -154,6 +156,10 @@ void Minimiser::resume() {
     if (runaway) solveWithDamageHeld(probingIterations);
     if (collapsed() || !(wider || runaway)) break;
   }
+}
+
+bool Minimiser::finishParting(double elasticEnergy) {
+  return faces_ && phasefield::finishParting(problem_, elasticEnergy, x_, lower_, upper_);
 }
 
 void Minimiser::balance() {

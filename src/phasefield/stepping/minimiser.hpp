@@ -37,6 +37,8 @@ public:
   // Takes over a minimisation from a coarser mesh, and goes on with it when resume() is called.
   void continueFrom(const Minimiser &other, const Transfer &transfer);
   void resume();
+  // For a converged state. If it changes that, resume() must follow.
+  bool finishParting(double elasticEnergy);
   // Since the last balance() or minimise() began, on any mesh.
   PetscInt iterations() const { return iterations_; }
   bool outgrewMesh() const { return outgrewMesh_; }

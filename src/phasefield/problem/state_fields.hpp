@@ -26,6 +26,7 @@ public:
   const Discretisation &space() const { return space_; }
   const Law &law() const { return law_; }
   Material material(std::size_t cell) const { return materials_[cell]; }
+  double damageAt(std::size_t point) const { return values_[(point + 1) * space_.blockSize() - 1]; }
   // A cell has as many as it has corners.
   Sample sample(std::size_t cell, int number) const;
 

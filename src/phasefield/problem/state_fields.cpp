@@ -1,4 +1,4 @@
-#include "phasefield/advice/state_fields.hpp"
+#include "phasefield/problem/state_fields.hpp"
 
 #include "phasefield/physics/density.hpp"
 

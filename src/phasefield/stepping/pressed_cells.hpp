@@ -1,0 +1,12 @@
+// A cell that spectral_free lets go of gives up its energy of compression. Where that would pay for breaking it, cracks
+// would widen without end. So such cells keep the plain spectral split, until they prove to be a part of a thin crack.
+#pragma once
+
+#include "phasefield/problem/problem.hpp"
+
+namespace phasefield {
+
+// Collective. For each cell, whether it is so in this converged state.
+std::vector<bool> pressedCells(const Problem &problem, Vec x);
+
+} // namespace phasefield
