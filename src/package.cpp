@@ -1,7 +1,7 @@
 // Registration with PETSc, by a call or by the dynamic loader.
 #include "snes/rmtr/snes_rmtr.hpp"
 #include "support/compat.hpp"
-#include "tao/rmtr/events.hpp"
+#include "tao/rmtr/base/events.hpp"
 #include "tao/rmtr/interface.hpp"
 #include "tao/rmtr/models/builtin.hpp"
 #include "tao/rmtr/models/model.hpp"

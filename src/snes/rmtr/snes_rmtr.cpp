@@ -2,8 +2,8 @@
 #include "snes/rmtr/snes_rmtr.hpp"
 
 #include "support/compat.hpp"
-#include "tao/rmtr/notice.hpp"
-#include "tao/rmtr/solver.hpp"
+#include "tao/rmtr/base/notice.hpp"
+#include "tao/rmtr/solver/solver.hpp"
 
 #include <petscts.h>
 
@@ -23,7 +23,7 @@ Adapter &adapterOf(SNES snes) { return *static_cast<Adapter *>(snes->data); }
 
 // The Tao has a prefix of its own, or it would obey the options of a Tao that the program runs round the SNES.
 void passPrefix(SNES snes, Tao tao) {
-  Solver::of(tao).host.prefix = prefixOf(snes);
+  Solver::of(tao).setup.host.prefix = prefixOf(snes);
   TRY(TaoSetOptionsPrefix(tao, (prefixOf(snes) + "snes_rmtr_").c_str()));
 }
 
@@ -31,7 +31,7 @@ void readOptions(SNES snes, Tao tao) {
   passPrefix(snes, tao);
   Solver &solver = Solver::of(tao);
   const auto read = [&](Options &options) {
-    solver.settings.read(options, commOf(snes));
+    solver.setup.settings.read(options, commOf(snes));
     if (double radius = tao->trust0; options.real("-tao_trust0", "Initial radius", radius, Range::above(0)))
       TRY(TaoSetInitialTrustRegionRadius(tao, radius));
   };
@@ -117,7 +117,7 @@ PetscErrorCode convergenceTest(Tao tao, void *context) {
     SNESConvergedReason &reason = snes->reason;
     if (!reason) TRY(snes->ops->converged(snes, snes->iter, snes->xnorm, snes->ynorm, snes->norm, &reason, snes->cnvP));
     // Stock solvers end so when their line search fails at a solution, whatever the test.
-    if (!reason && stagnates && snes->ynorm < snes->stol * snes->xnorm && Solver::of(tao).host.endsAtStall)
+    if (!reason && stagnates && snes->ynorm < snes->stol * snes->xnorm && Solver::of(tao).setup.host.endsAtStall)
       reason = SNES_CONVERGED_SNORM_RELATIVE;
     // An inexact step leaves more of the residual than Newton's, so a chosen tolerance is pursued while it nears.
     const bool pursued = !stagnates && snes->stol == defaultStol && snes->abstol > defaultAtol;
@@ -144,7 +144,7 @@ void passBounds(SNES snes, Tao tao) {
 
 void passProblem(SNES snes, Tao tao) {
   passPrefix(snes, tao);
-  Solver::Host &host = Solver::of(tao).host;
+  Setup::Host &host = Solver::of(tao).setup.host;
   host.kind = {hasObjective(snes), true};
   host.dm = snes->dm;
   host.refusesAsymmetry = adapterOf(snes).checkSymmetry;

@@ -2,7 +2,7 @@
 #include "tao/rmtr/interface.hpp"
 
 #include "tao/rmtr/models/model.hpp"
-#include "tao/rmtr/solver.hpp"
+#include "tao/rmtr/solver/solver.hpp"
 
 namespace taormtr {
 namespace {
@@ -42,7 +42,7 @@ enum class Levels { all, aboveCoarsest, belowFinest };
 template <class Change>
 PetscErrorCode setOnLevel(Tao tao, PetscInt level, Levels allowed, Change &&change) {
   return set(tao, [&](Solver &solver) {
-    const auto count = static_cast<PetscInt>(solver.declaredLevels.size());
+    const auto count = static_cast<PetscInt>(solver.setup.declaredLevels.size());
     REQUIRE(count > 0, commOf(tao), PETSC_ERR_ARG_WRONGSTATE, "Call TaoRMTRSetLevels() before describing a level");
     const PetscInt first = allowed == Levels::aboveCoarsest ? 1 : 0,
                    last = count - (allowed == Levels::belowFinest ? 2 : 1);
@@ -50,7 +50,7 @@ PetscErrorCode setOnLevel(Tao tao, PetscInt level, Levels allowed, Change &&chan
             "Level %" PetscInt_FMT " is outside %" PetscInt_FMT " to %" PetscInt_FMT
             ", the levels that take this setting",
             level, first, last);
-    change(solver.declaredLevels[level]);
+    change(solver.setup.declaredLevels[level]);
   });
 }
 
@@ -74,8 +74,8 @@ PetscErrorCode TaoRMTRSetLevels(Tao tao, PetscInt levels) {
   return set(tao, [&](Solver &solver) {
     REQUIRE(levels >= 1, commOf(tao), PETSC_ERR_ARG_OUTOFRANGE, "There must be at least one level, not %" PetscInt_FMT,
             levels);
-    solver.declaredLevels.assign(levels, Level());
-    for (PetscInt l = 0; l < levels; ++l) solver.declaredLevels[l].declaredIndex = l;
+    solver.setup.declaredLevels.assign(levels, Level());
+    for (PetscInt l = 0; l < levels; ++l) solver.setup.declaredLevels[l].declaredIndex = l;
   });
 }
 
@@ -85,8 +85,8 @@ PetscErrorCode TaoRMTRGetLevels(Tao tao, PetscInt *levels) {
 
 PetscErrorCode TaoRMTRGetNeeds(Tao tao, PetscInt levels, PetscBool *energies, PetscBool *nearNullSpace) {
   return get(tao, [&](Solver &solver) {
-    *energies = petscBool(solver.needsEnergies(levels));
-    *nearNullSpace = petscBool(solver.needsNearNullSpace());
+    *energies = petscBool(solver.setup.needsEnergies(levels));
+    *nearNullSpace = petscBool(solver.setup.needsNearNullSpace());
   });
 }
 
@@ -95,7 +95,7 @@ PetscErrorCode TaoRMTRSetLevelDM(Tao tao, PetscInt level, DM dm) {
 }
 
 PetscErrorCode TaoRMTRSetCoordinates(Tao tao, Vec coordinates) {
-  return set(tao, [&](Solver &solver) { solver.coordinates = share(coordinates); });
+  return set(tao, [&](Solver &solver) { solver.setup.coordinates = share(coordinates); });
 }
 
 PetscErrorCode TaoRMTRSetInterpolation(Tao tao, PetscInt level, Mat interpolation) {
@@ -136,21 +136,21 @@ PetscErrorCode TaoRMTRSetLevelHessian(Tao tao, PetscInt level, TaoRMTREnergy ene
 }
 
 PetscErrorCode TaoRMTRSetModelSwitch(Tao tao, TaoRMTRSwitchFn *routine, void *ctx) {
-  return set(tao, [&](Solver &solver) { solver.modelSwitch = {routine, ctx}; });
+  return set(tao, [&](Solver &solver) { solver.setup.modelSwitch = {routine, ctx}; });
 }
 
 PetscErrorCode TaoRMTRSetLocalSolve(Tao tao, TaoRMTRLocalSolveFn *routine, void *ctx) {
-  return set(tao, [&](Solver &solver) { solver.localSolve = {routine, ctx}; });
+  return set(tao, [&](Solver &solver) { solver.setup.localSolve = {routine, ctx}; });
 }
 
 PetscErrorCode TaoRMTRSetHessianUpdate(Tao tao, TaoRMTRHessianUpdateFn *routine, void *ctx) {
-  return set(tao, [&](Solver &solver) { solver.hessianUpdate = {routine, ctx}; });
+  return set(tao, [&](Solver &solver) { solver.setup.hessianUpdate = {routine, ctx}; });
 }
 
 PetscErrorCode TaoRMTRSetModelType(Tao tao, TaoRMTRModelType type) {
   return set(tao, [&](Solver &solver) {
     requireModelType(commOf(tao), type ? type : "");
-    solver.settings.model = type;
+    solver.setup.settings.model = type;
   });
 }
 
@@ -159,11 +159,11 @@ PetscErrorCode TaoRMTRGetModel(Tao tao, PetscInt level, TaoRMTRModel *model) {
 }
 
 PetscErrorCode TaoRMTRSetCycleType(Tao tao, TaoRMTRCycleType type) {
-  return set(tao, [&](Solver &solver) { solver.settings.cycle = type; });
+  return set(tao, [&](Solver &solver) { solver.setup.settings.cycle = type; });
 }
 
 PetscErrorCode TaoRMTRGetCoarseKSP(Tao tao, KSP *ksp) {
-  return get(tao, [&](Solver &solver) { *ksp = solver.coarseKSP(); });
+  return get(tao, [&](Solver &solver) { *ksp = solver.setup.coarseKSP(); });
 }
 
 PetscErrorCode TaoRMTRCreateInterpolation(DM coarse, DM fine, Mat *interpolation) {

@@ -1,7 +1,7 @@
 // The operations that make the solver a TaoType.
 #include "support/compat.hpp"
 #include "tao/rmtr/interface.hpp"
-#include "tao/rmtr/solver.hpp"
+#include "tao/rmtr/solver/solver.hpp"
 
 namespace taormtr {
 namespace {
@@ -23,7 +23,7 @@ PetscErrorCode view(Tao tao, PetscViewer viewer) {
 PetscErrorCode setFromOptions(Tao tao, compat::OptionItems items) {
   return guarded([&] {
     Options options(items);
-    Solver::of(tao).settings.read(options, commOf(tao));
+    Solver::of(tao).setup.settings.read(options, commOf(tao));
     Solver::of(tao).reset();
   });
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "support/block_matrix.hpp"
-#include "tao/rmtr/hierarchy/transfers.hpp"
+#include "tao/rmtr/coarsening/nodal_weights.hpp"
 
 namespace taormtr {
 

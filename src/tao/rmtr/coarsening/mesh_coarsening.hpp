@@ -2,8 +2,8 @@
 // serves all fields and reproduces linear functions, and so every rigid motion. The graph keeps a slit's sides apart.
 #pragma once
 
+#include "tao/rmtr/coarsening/nodal_weights.hpp"
 #include "tao/rmtr/coarsening/node_graph.hpp"
-#include "tao/rmtr/hierarchy/transfers.hpp"
 
 namespace taormtr {
 

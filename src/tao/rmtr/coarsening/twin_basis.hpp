@@ -2,7 +2,7 @@
 // So on a coarse level the first of two twins stands for their mean, and the second for half their difference.
 #pragma once
 
-#include "tao/rmtr/hierarchy/transfers.hpp"
+#include "tao/rmtr/coarsening/nodal_weights.hpp"
 
 namespace taormtr {
 

@@ -1,7 +1,7 @@
 #include "tao/rmtr/hierarchy/galerkin_product.hpp"
 
 #include "support/simd.hpp"
-#include "tao/rmtr/events.hpp"
+#include "tao/rmtr/base/events.hpp"
 
 #include <algorithm>
 

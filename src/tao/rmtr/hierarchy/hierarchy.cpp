@@ -1,8 +1,8 @@
 #include "tao/rmtr/hierarchy/hierarchy.hpp"
 
+#include "tao/rmtr/base/events.hpp"
 #include "tao/rmtr/coarsening/aggregation.hpp"
 #include "tao/rmtr/coarsening/mesh_coarsening.hpp"
-#include "tao/rmtr/events.hpp"
 
 #include <petscdmda.h>
 

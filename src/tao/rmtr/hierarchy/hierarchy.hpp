@@ -1,6 +1,7 @@
 // The levels of a solve: what the program said about them, completed from its DM, its coordinates or its Hessian.
 #pragma once
 
+#include "tao/rmtr/base/callback.hpp"
 #include "tao/rmtr/coarsening/node_layout.hpp"
 #include "tao/rmtr/coarsening/positions.hpp"
 #include "tao/rmtr/hierarchy/galerkin_product.hpp"
@@ -9,14 +10,6 @@
 #include <memory>
 
 namespace taormtr {
-
-template <class Function>
-struct Callback {
-  Function *function = nullptr;
-  void *context = nullptr;
-
-  explicit operator bool() const { return function != nullptr; }
-};
 
 struct LevelEnergy {
   Callback<TaoRMTRObjectiveFn> objective;

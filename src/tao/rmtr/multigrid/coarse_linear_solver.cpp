@@ -1,8 +1,8 @@
 #include "tao/rmtr/multigrid/coarse_linear_solver.hpp"
 
 #include "support/compat.hpp"
-#include "tao/rmtr/events.hpp"
-#include "tao/rmtr/qp/box_quadratic.hpp"
+#include "tao/rmtr/base/events.hpp"
+#include "tao/rmtr/base/vectors.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "tao/rmtr/multigrid/gauss_seidel.hpp"
 
-#include "tao/rmtr/events.hpp"
+#include "tao/rmtr/base/events.hpp"
 #include "tao/rmtr/multigrid/banded_sweeps.hpp"
 #include "tao/rmtr/multigrid/node_vector.hpp"
 

@@ -1,6 +1,6 @@
 #include "tao/rmtr/multigrid/truncated_multigrid.hpp"
 
-#include "tao/rmtr/events.hpp"
+#include "tao/rmtr/base/events.hpp"
 #include "tao/rmtr/multigrid/node_vector.hpp"
 #include "tao/rmtr/multigrid/transfer.hpp"
 

@@ -1,8 +1,8 @@
 // The program's own problem. Whatever form of Hessian the program has, or lacks, this makes the best one that it can.
 #pragma once
 
-#include "tao/rmtr/descent.hpp"
 #include "tao/rmtr/objective/coloured_entries.hpp"
+#include "tao/rmtr/objective/objective.hpp"
 
 #include <petsctao.h>
 

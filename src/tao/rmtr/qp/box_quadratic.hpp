@@ -3,6 +3,7 @@
 
 #include "support/parallel.hpp"
 #include "support/simd.hpp"
+#include "tao/rmtr/base/vectors.hpp"
 #include "tao/rmtr/qp/dominant_rows.hpp"
 #include "tao/rmtr/qp/projected_search.hpp"
 
@@ -81,18 +82,6 @@ private:
 
 // Collective. 1 / |diagonal|, made safe against zeros; all ones if the Hessian shows no diagonal.
 void jacobiWeights(const Hessian &hessian, Vec weights);
-
-inline double dot(Vec a, Vec b) {
-  PetscScalar product = 0;
-  TRY(VecDot(a, b, &product));
-  return product;
-}
-
-inline double norm(Vec vector, NormType type = NORM_2) {
-  PetscReal value = 0;
-  TRY(VecNorm(vector, type, &value));
-  return value;
-}
 
 class QuadraticSolver {
 public:

@@ -1,21 +1,9 @@
 // The iterate of one level, and the judging of trial steps from it.
 #pragma once
 
-#include "tao/rmtr/qp/box_quadratic.hpp"
+#include "tao/rmtr/objective/objective.hpp"
 
 namespace taormtr {
-
-class Objective {
-public:
-  virtual ~Objective() = default;
-  virtual double evaluate(Vec x, Vec gradient) = 0;
-  // Follows an evaluation at the same point.
-  virtual Hessian hessian(Vec x, Vec gradient) = 0;
-  // Collective. Whether the last Hessian's matrices are still as they were returned.
-  virtual bool hessianIsIntact() const { return true; }
-  // False if evaluate() gives the gradient alone.
-  virtual bool hasValue() const { return true; }
-};
 
 // The objective only ever sees the two shown vectors, which hold each trial point in turn. The iterate is a copy, so a
 // callback may write into them, read them in place of its arguments, or rely on what its last call left behind.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tao/rmtr/descent.hpp"
+#include "tao/rmtr/descent/descent.hpp"
 
 #include <petsctao.h>
 

@@ -1,4 +1,4 @@
-#include "tao/rmtr/lifting.hpp"
+#include "tao/rmtr/cycles/lifting.hpp"
 
 #include <cmath>
 

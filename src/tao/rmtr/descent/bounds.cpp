@@ -1,4 +1,4 @@
-#include "tao/rmtr/bounds.hpp"
+#include "tao/rmtr/descent/bounds.hpp"
 
 #include "support/compat.hpp"
 

@@ -1,4 +1,4 @@
-#include "tao/rmtr/descent.hpp"
+#include "tao/rmtr/descent/descent.hpp"
 
 #include "support/compat.hpp"
 #include "support/probes.hpp"

@@ -1,6 +1,6 @@
-#include "tao/rmtr/recursive_cycle.hpp"
+#include "tao/rmtr/cycles/recursive_cycle.hpp"
 
-#include "tao/rmtr/events.hpp"
+#include "tao/rmtr/base/events.hpp"
 
 #include <cmath>
 

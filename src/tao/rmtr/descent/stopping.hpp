@@ -1,7 +1,7 @@
 // What the solver knows, beyond Tao's own test, about whether a solve is over.
 #pragma once
 
-#include "tao/rmtr/descent.hpp"
+#include "tao/rmtr/descent/descent.hpp"
 
 #include <petsctao.h>
 

@@ -2,9 +2,13 @@
 // Hessian, and shortens a poor step where the recursive cycle would reject it.
 #pragma once
 
-#include "tao/rmtr/cycle.hpp"
-#include "tao/rmtr/hierarchy/hierarchy.hpp"
+#include "tao/rmtr/base/callback.hpp"
+#include "tao/rmtr/cycles/accelerated/hessian_policy.hpp"
+#include "tao/rmtr/cycles/accelerated/step_search.hpp"
+#include "tao/rmtr/cycles/cycle.hpp"
 #include "tao/rmtr/objective/fine_objective.hpp"
+
+#include <taormtr.h>
 
 namespace taormtr {
 
@@ -21,7 +25,7 @@ public:
                    const TrustRegionRules &rules, Program program);
 
   void restart() override;
-  void forgetHessian() override { nextHessian_ = Source::evaluation; }
+  void forgetHessian() override { hessians_.forget(); }
   bool needsHessian() override;
   Result run(Demand demand, const StepMonitor &monitor) override;
   PetscInt solveModel(BoxQuadratic &quadratic, Goal goal) override;
@@ -29,16 +33,13 @@ public:
   void view(PetscViewer viewer) const override;
 
 private:
-  enum class Source { evaluation, update, kept }; // of a step's Hessian
+  using Source = HessianPolicy::Source;
   Result step(Demand demand, const StepMonitor &monitor);
   void updateHessian();
   void prepareHessian();
-  void countSetbacks(double stepSize, double error);
-  Source chooseHessian(bool accepted, double error) const;
-  double searchAlongStep(double &length, int tries);
+  StepSearch::Found searchAlongStep(int tries);
   double modelError() const;
   bool modelIsImprecise(double gradientNorm);
-  void updateRadius(double ratio, double length, double size, bool stale);
   void solveLocally(const StepMonitor &monitor);
 
   Descent &descent_;
@@ -50,15 +51,13 @@ private:
   Owned<Vec> correction_;
   Hessian hessian_;
   PetscInt loadedHessian_ = -1;
-  Source nextHessian_ = Source::evaluation;
-  double updatedShare_ = 0; // of the rows, by the last update
+  HessianPolicy hessians_;
+  StepSearch search_;
 
   bool startFromCoarseLevels_ = false, metConcavity_ = false;
-  bool heldBack_ = false;  // the radius alone kept the last step short
-  double longestStep_ = 0; // of this solve
-  int poorSteps_ = 0, setbacks_ = 0, sweeps_ = 1;
-  double gradientShare_ = 1; // of the reduction that the gradient predicts, what the objective shows
-  double forcing_ = 0;       // the share of the gradient that the next subproblem may leave
+  bool heldBack_ = false; // the radius alone kept the last step short
+  int poorSteps_ = 0, sweeps_ = 1;
+  double forcing_ = 0; // the share of the gradient that the next subproblem may leave
 };
 
 } // namespace taormtr

@@ -3,7 +3,7 @@
 // invert.
 #pragma once
 
-#include "tao/rmtr/cycle.hpp"
+#include "tao/rmtr/cycles/cycle.hpp"
 
 namespace taormtr {
 

@@ -1,10 +1,10 @@
 // The V-cycle of Kopanicakova and Krause: trust-region steps on each level's model, around a recursive correction.
 #pragma once
 
-#include "tao/rmtr/cycle.hpp"
+#include "tao/rmtr/cycles/cycle.hpp"
+#include "tao/rmtr/cycles/level_settings.hpp"
 #include "tao/rmtr/models/model.hpp"
 #include "tao/rmtr/multigrid/coarse_linear_solver.hpp"
-#include "tao/rmtr/settings.hpp"
 
 namespace taormtr {
 

@@ -1,4 +1,4 @@
-#include "tao/rmtr/stopping.hpp"
+#include "tao/rmtr/descent/stopping.hpp"
 
 #include "support/compat.hpp"
 

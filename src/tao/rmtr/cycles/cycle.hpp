@@ -1,7 +1,7 @@
 // One iteration of the solver, and the rules that both kinds of iteration share.
 #pragma once
 
-#include "tao/rmtr/descent.hpp"
+#include "tao/rmtr/descent/descent.hpp"
 #include "tao/rmtr/qp/subproblem_solver.hpp"
 
 #include <petscviewer.h>

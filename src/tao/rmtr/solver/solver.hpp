@@ -1,9 +1,8 @@
 // The state behind a Tao of type rmtr, and its outer loop.
 #pragma once
 
-#include "tao/rmtr/objective/fine_objective.hpp"
 #include "tao/rmtr/objective/symmetry.hpp"
-#include "tao/rmtr/settings.hpp"
+#include "tao/rmtr/solver/setup.hpp"
 
 namespace taormtr {
 
@@ -14,22 +13,7 @@ public:
 
   static Solver &of(Tao tao);
 
-  // Changing any of these needs a reset() before the next solve.
-  Settings settings;
-  std::vector<Level> declaredLevels;
-  Owned<Vec> coordinates;
-  Callback<TaoRMTRSwitchFn> modelSwitch;
-  Callback<TaoRMTRLocalSolveFn> localSolve;
-  Callback<TaoRMTRHessianUpdateFn> hessianUpdate;
-
-  // For a SNES that has the Tao inside it.
-  struct Host {
-    ProblemKind kind;
-    DM dm = nullptr;                   // for a solution and a Hessian that have none
-    std::optional<std::string> prefix; // of the solver's options, in place of the Tao's
-    bool refusesAsymmetry = false;
-    bool endsAtStall = true;
-  } host;
+  Setup setup; // a change needs a reset() before the next solve
 
   // What the last solve saw of the problem, beyond its reason.
   struct Findings {
@@ -50,21 +34,14 @@ public:
   void checkSymmetry();
   void negateResidual();
 
-  KSP coarseKSP();
   PetscInt levels() const;
   TaoRMTRModel model(PetscInt level) const;
-  bool needsEnergies(PetscInt levelCount) const;
-  bool needsNearNullSpace() const;
 
 private:
-  struct Machinery;
-  std::string prefix() const;
+  struct Parts;
   void prepareIterate();
   void prepareLevels();
   void watchForStagnation(const Cycle::Result &result);
-  void createModels();
-  void createCycle();
-  std::vector<LevelSettings> readLevelSettings() const;
   void iterate();
   bool followProgram();
   void examineHessian();
@@ -72,8 +49,7 @@ private:
   void report();
 
   Tao tao_;
-  Owned<KSP> coarseKSP_;
-  std::unique_ptr<Machinery> machinery_;
+  std::unique_ptr<Parts> parts_;
   Findings findings_;
   bool solving_ = false, resetPending_ = false;
 };

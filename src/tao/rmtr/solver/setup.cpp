@@ -1,0 +1,35 @@
+#include "tao/rmtr/solver/setup.hpp"
+
+#include "support/compat.hpp"
+#include "tao/rmtr/cycles/level_settings.hpp"
+
+#include <taormtrmodel.h>
+
+namespace taormtr {
+
+bool Setup::needsEnergies(PetscInt levelCount) const {
+  if (settings.model != TAORMTRMODELGALERKIN) return true;
+  for (PetscInt l = 0; settings.fromOptions && l + 1 < levelCount; ++l) {
+    char type[256] = TAORMTRMODELGALERKIN;
+    for (const std::string &ofLevel : levelPrefixes(l)) {
+      char given[sizeof type] = "";
+      TRY(PetscOptionsGetString(object(tao_)->options, (prefix() + ofLevel).c_str(), "-model", given, sizeof given,
+                                nullptr));
+      if (given[0]) TRY(PetscStrncpy(type, given, sizeof type));
+    }
+    if (std::string(type) != TAORMTRMODELGALERKIN) return true;
+  }
+  return false;
+}
+
+KSP Setup::coarseKSP() {
+  if (!coarseKSP_) {
+    TRY(KSPCreate(commOf(tao_), coarseKSP_.put()));
+    TRY(PetscObjectIncrementTabLevel(object(coarseKSP_.get()), object(tao_), 1));
+    TRY(PetscObjectSetOptions(object(coarseKSP_.get()), object(tao_)->options));
+  }
+  TRY(KSPSetOptionsPrefix(coarseKSP_, (prefix() + levelPrefixes(0)[0]).c_str()));
+  return coarseKSP_;
+}
+
+} // namespace taormtr
