@@ -48,7 +48,6 @@ public:
     PetscInt linearIterations = 0;
     // The step's 2-norm if it solved the model, whatever became of it then.
     double newtonStep = std::numeric_limits<double>::infinity();
-    bool imprecise = false; // single precision has spoilt the model
   };
 
   virtual ~Cycle() = default;

@@ -199,17 +199,35 @@ bool Descent::visit(Vec step, double length) {
   return std::isfinite(trialValue_) && std::isfinite(norm(shownGradient_, NORM_1));
 }
 
-double Descent::tryStep(Vec step, double length, double predictedReduction) {
-  evaluateTrial(step, length);
+// At its start and at its end. The latter is infinite where the objective is undefined.
+std::array<double, 2> Descent::slopesOfTrial() const {
   const auto [atStart, atEnd] = slopesBetween(Reader(x_), Reader(shown_), Reader(gradient_), Reader(shownGradient_));
   const auto [startSlope, endSlope] = sumsOver(commOf(x_.get()), atStart, atEnd);
-  if (!std::isfinite(trialValue_) || !std::isfinite(endSlope)) return undefined;
-  if (!objective_.hasValue()) {
-    const double reduction = integrateSlope(startSlope, endSlope, predictedReduction);
-    trialValue_ = value_ - reduction;
-    return reduction;
-  }
+  return {startSlope, std::isfinite(trialValue_) && std::isfinite(endSlope) ? endSlope : -undefined};
+}
 
+void Descent::credit(double reduction) {
+  if (!objective_.hasValue()) trialValue_ = value_ - reduction;
+}
+
+Trial Descent::probe(Vec step, double length, double predictedReduction) {
+  evaluateTrial(step, length);
+  const auto [startSlope, endSlope] = slopesOfTrial();
+  if (!usesValues()) return {std::nullopt, endSlope / length};
+  return {reductionOfTrial(startSlope, endSlope, predictedReduction), endSlope / length};
+}
+
+double Descent::tryStep(Vec step, double length, double predictedReduction) {
+  evaluateTrial(step, length);
+  const auto [startSlope, endSlope] = slopesOfTrial();
+  if (usesValues()) return reductionOfTrial(startSlope, endSlope, predictedReduction);
+  const double reduction = integrateSlope(startSlope, endSlope, predictedReduction);
+  credit(reduction);
+  return reduction;
+}
+
+double Descent::reductionOfTrial(double startSlope, double endSlope, double predictedReduction) {
+  if (std::isinf(endSlope)) return undefined;
   // The gradients give the reduction to third order in the step, and free of the objective's round-off. So they are
   // the better witness unless the two values contradict them by more than that round-off.
   const double byValues = value_ - trialValue_, byGradients = -(startSlope + endSlope) / 2;
@@ -229,7 +247,7 @@ void Descent::accept() {
   showing_ = trialEvaluatedLast_ ? Shown::evaluatedIterate : Shown::iterate;
   shownState_ = compat::stateOf(object(shown_.get()));
   value_ = trialValue_;
-  lowestValue_ = std::min(lowestValue_, value_);
+  lowestValue_ = trustsValues_ ? std::min(lowestValue_, value_) : value_;
   largestValue_ = std::max(largestValue_, std::abs(value_));
   hessianCurrent_ = false;
   valueNoise_.reset();

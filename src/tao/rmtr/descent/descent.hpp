@@ -5,6 +5,11 @@
 
 namespace taormtr {
 
+struct Trial {
+  std::optional<double> reduction; // by the objective's values, if they count; minus infinity where it is undefined
+  double slope;                    // for a length of one; infinite there
+};
+
 // The objective only ever sees the two shown vectors, which hold each trial point in turn. The iterate is a copy, so a
 // callback may write into them, read them in place of its arguments, or rely on what its last call left behind.
 // All methods that compute something are collective.
@@ -30,7 +35,7 @@ public:
   Vec gradient() const { return gradient_; }
   Vec lower() const { return lower_; }
   Vec upper() const { return upper_; }
-  // Never rises, even by round-off.
+  // Never rises, even by round-off, while the values are trusted.
   double value() const { return lowestValue_; }
   // The norm of the projected gradient step, which the distance to the bounds caps.
   double criticality() const { return criticality_; }
@@ -48,10 +53,16 @@ public:
 
   // How much the objective falls along length * step. It is minus infinity if the objective is undefined there.
   double tryStep(Vec step, double length, double predictedReduction);
+  // The same with one evaluation. Without values, credit() must come before accept().
+  Trial probe(Vec step, double length, double predictedReduction);
+  void credit(double reduction);
+  // For an objective whose values contradict its gradient.
+  void trustValues(bool trust) { trustsValues_ = trust; }
+  bool usesValues() const { return trustsValues_ && objective_.hasValue(); }
   // Evaluates there without judging. Returns false if the objective is undefined.
   bool visit(Vec step, double length);
   Vec trialGradient() const { return shownGradient_; }
-  bool trialIsHigher() const { return objective_.hasValue() && trialValue_ > value_; }
+  bool trialIsHigher() const { return usesValues() && trialValue_ > value_; }
   // Moves to the point that was tried last.
   void accept();
   // The same for a point that may be higher.
@@ -63,6 +74,8 @@ private:
   enum class Shown { trial, iterate, evaluatedIterate };
   void measure();
   void evaluateTrial(Vec step, double length);
+  std::array<double, 2> slopesOfTrial() const;
+  double reductionOfTrial(double startSlope, double endSlope, double predictedReduction);
   double valueNoise();
   double integrateSlope(double startSlope, double endSlope, double predictedReduction);
   Vec scratch(int which);
@@ -70,7 +83,7 @@ private:
   Objective &objective_;
   Owned<Vec> shown_, shownGradient_, x_, gradient_, lower_, upper_, scratch_[2];
   Shown showing_ = Shown::iterate;
-  bool trialEvaluatedLast_ = false;
+  bool trialEvaluatedLast_ = false, trustsValues_ = true;
   PetscObjectState shownState_ = 0;
   double value_ = 0, lowestValue_ = 0, largestValue_ = 0, trialValue_ = 0, criticality_ = 0, residual_ = 0;
   std::optional<double> valueNoise_; // at this iterate

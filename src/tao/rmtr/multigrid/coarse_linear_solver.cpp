@@ -155,8 +155,10 @@ bool CoarseLinearSolver::factorIsDefinite() {
     TRY(PCFactorSetUpMatSolverType(pc));
     TRY(PCFactorGetMatrix(pc, &factor));
     TRY(MatMumpsSetIcntl(factor, 13, 1)); // ScaLAPACK would hide the inertia
+    if (ordersQuickly_) TRY(MatMumpsSetIcntl(factor, 7, 2));
   }
 #endif
+  ++factorisations_;
   TRY(KSPSetUp(ksp_));
   // In later releases a redundant PC leaves its factors to the first solve too.
   if (pc && pc != preconditionerOf(ksp_)) TRY(PCSetUp(pc));

@@ -19,6 +19,9 @@ public:
   // Collective. Gives zero if no shift helps.
   void solve(Vec rightHandSide, Vec solution);
   bool foundIndefinite() const { return shift_ > leastShift_; }
+  PetscInt factorisations() const { return factorisations_; }
+  // Before the first matrix: lets MUMPS order by minimum fill.
+  void orderQuickly() { ordersQuickly_ = true; }
 
 private:
   void analyse(const BlockMatrix &matrix);
@@ -28,7 +31,8 @@ private:
   bool raiseShift();
 
   KSP ksp_;
-  bool usable_ = false;
+  bool usable_ = false, ordersQuickly_ = false;
+  PetscInt factorisations_ = 0;
   double leastShift_, shift_ = 0, lastUsefulShift_ = 0;
   PatternWatch watch_;
   BlockAssembly scaled_;

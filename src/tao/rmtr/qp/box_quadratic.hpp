@@ -16,6 +16,9 @@ struct Hessian {
   Mat entries = nullptr;                  // is assembled and may be approximate; null if there is none
   const DominantRows *dominant = nullptr; // null if there are none
   bool quasiNewton = false;
+  bool lowRank = false; // the action is the entries and a term of low rank
+
+  bool exactProducts() const { return action == entries || lowRank; }
 };
 
 // The step only ever moves inside the box and downhill, so a solver may stop at any time.

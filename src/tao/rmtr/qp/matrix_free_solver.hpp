@@ -1,12 +1,11 @@
-// The subproblem solver for a Hessian that has only products, which may each cost a PDE solve. Conjugate gradients on
-// the free unknowns ignore the bounds until they are clearly on the wrong face, and a projected search follows.
+// The subproblem solver for a Hessian that has only products, which may each cost a PDE solve.
 #pragma once
 
-#include "tao/rmtr/qp/subproblem_solver.hpp"
+#include "tao/rmtr/qp/face_cg.hpp"
 
 namespace taormtr {
 
-class MatrixFreeSolver : public SubproblemSolver {
+class MatrixFreeSolver : public SubproblemSolver, private FacePreconditioner {
 public:
   MatrixFreeSolver(Vec like, PetscInt maxIterations, double relativeTolerance);
 
@@ -15,17 +14,13 @@ public:
   std::string description() const override;
 
 private:
-  struct Progress {
-    double residual, weightedSquares, largest; // of the free unknowns; the direction's largest entry
-    bool outside;                              // the direction leaves the box
-  };
-  Progress advance(const BoxQuadratic &quadratic, double alpha);
-  void extendSearch(const BoxQuadratic &quadratic, double memory);
-  double solveOnFace(const BoxQuadratic &quadratic, Goal goal, Outcome &outcome);
+  void prepare(const Hessian &, Vec) override {}
+  void apply(Vec residual, Vec direction) override { TRY(VecPointwiseMult(direction, weights_, residual)); }
 
   PetscInt maxIterations_;
   double relativeTolerance_;
-  Owned<Vec> weights_, free_, search_, searchProduct_, direction_, directionProduct_;
+  Owned<Vec> weights_;
+  FaceCG faceCG_;
 };
 
 } // namespace taormtr

@@ -47,7 +47,7 @@ Outcome MultigridSolver::solve(BoxQuadratic &quadratic, Goal goal, int sweeps) {
   return solveOnTop(quadratic, goal, sweeps);
 }
 
-Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Goal goal, int sweeps) {
+Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, const Goal &goal, int sweeps) {
   // In V-cycles, as measured for each size of block. A product by stencils is so cheap that it is never worth saving.
   const int size = hierarchy_.blockSize();
   const double costOfCoarseLevels = size > 1 ? std::pow(size - 1, 2)
@@ -56,8 +56,8 @@ Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Goal goal, int swee
                                         : 3;
   Outcome outcome;
   double gradientNorm = quadratic.freeGradientNorm();
-  bool loaded = false;
-  for (PetscInt round = 0; round < settings_.maxRounds && gradientNorm > 0; ++round) {
+  bool loaded = false, stopped = false;
+  for (PetscInt round = 0; round < settings_.maxRounds && gradientNorm > 0 && !stopped; ++round) {
     if (!std::exchange(loaded, true)) single_.load(quadratic, gradientNorm);
     const double before = single_.reduction();
     for (int sweep = 0; sweep < (round == 0 ? sweeps : 1); ++sweep) directions_.sweep(single_);
@@ -65,6 +65,7 @@ Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Goal goal, int swee
       outcome.unsettled =
           multigrid_.truncate(single_.arrays().free, costOfCoarseLevels > 0 ? wastedCycles_ / costOfCoarseLevels : 1);
       const SearchDirections::Newton newton = directions_.newton(single_, goal);
+      stopped = newton.stopped;
       outcome.cycles += newton.cycles;
       if (!multigrid_.lagging()) freshCycles_ = newton.cycles;
       wastedCycles_ =

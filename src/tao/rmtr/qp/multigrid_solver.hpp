@@ -23,7 +23,7 @@ public:
   std::string description() const override;
 
 private:
-  Outcome solveOnTop(BoxQuadratic &quadratic, Goal goal, int sweeps);
+  Outcome solveOnTop(BoxQuadratic &quadratic, const Goal &goal, int sweeps);
   void nest(PetscInt level, BoxQuadratic &quadratic, const BlockMatrix &matrix, double radius);
 
   const Hierarchy &hierarchy_;

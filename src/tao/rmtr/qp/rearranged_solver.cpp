@@ -45,8 +45,11 @@ void RearrangedSolver::store(BoxQuadratic &outer) const {
 
 Outcome RearrangedSolver::solve(BoxQuadratic &quadratic, Goal goal, int sweeps) {
   load(quadratic);
-  if (const double outerNorm = quadratic.freeGradientNorm(); outerNorm > 0)
-    goal.gradientNorm *= quadratic_.freeGradientNorm() / outerNorm;
+  if (const double outerNorm = quadratic.freeGradientNorm(); outerNorm > 0) {
+    const double factor = quadratic_.freeGradientNorm() / outerNorm;
+    goal.gradientNorm *= factor;
+    goal.horizon *= factor;
+  }
   const Outcome outcome = inner_->solve(quadratic_, goal, sweeps);
   store(quadratic);
   return outcome;

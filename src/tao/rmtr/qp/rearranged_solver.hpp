@@ -15,6 +15,7 @@ public:
   Outcome solve(BoxQuadratic &quadratic, Goal goal, int sweeps) override;
   void startFromCoarseLevels(BoxQuadratic &quadratic, double radius) override;
   std::string description() const override { return inner_->description(); }
+  void view(PetscViewer viewer) const override { inner_->view(viewer); }
   Vec units() const override { return units_; }
 
 private:

@@ -61,7 +61,7 @@ void SearchDirections::sweep(SingleQuadratic &quadratic) {
   quadratic.search(multigrid_.solution().data(), ahead.data(), 1);
 }
 
-SearchDirections::Newton SearchDirections::newton(SingleQuadratic &quadratic, Goal goal) {
+SearchDirections::Newton SearchDirections::newton(SingleQuadratic &quadratic, const Goal &goal) {
   constexpr double enoughOnWrongFace = 0.1, stagnant = 0.5, tightGoal = 0.05;
   const FlushSubnormals flush;
   MPI_Comm comm = quadratic.comm();
@@ -78,8 +78,8 @@ SearchDirections::Newton SearchDirections::newton(SingleQuadratic &quadratic, Go
 
   const double radius = std::min(goal.radius / quadratic.stepUnit(), 1e30);
   Newton result;
-  double length = 0, remaining = 0;
-  for (double previous = 1; result.cycles < std::min(patience_, maxKrylovSteps_);) {
+  double length = 0, remaining = quadratic.gradientNorm();
+  for (double previous = 1; result.cycles < maxKrylovSteps_;) {
     multigrid_.apply();
     ++result.cycles;
     const double current = sumOver(comm, localDot(residual, preconditioned, size));
@@ -101,9 +101,11 @@ SearchDirections::Newton SearchDirections::newton(SingleQuadratic &quadratic, Go
         sumsOver(comm, progress.squaredResidual, progress.outside, progress.largest > radius);
     length = beyondRadius > 0 ? radius / maxOver(comm, progress.largest) : 1;
     result.reachedRadius = beyondRadius > 0;
-    remaining = quadratic.gradientUnit() * std::sqrt(squares);
-    if (result.negativeCurvature || result.reachedRadius || remaining <= goal.gradientNorm) break;
-    if (outside > 0 && remaining <= enoughOnWrongFace * quadratic.gradientNorm()) break;
+    const double before = std::exchange(remaining, quadratic.gradientUnit() * std::sqrt(squares));
+    if (result.negativeCurvature || result.reachedRadius) break;
+    result.stopped = goal.allowsMore && !goal.allowsMore(before, remaining);
+    if (result.stopped || remaining <= goal.gradientNorm) break;
+    if (outside > 0 && (result.cycles >= patience_ || remaining <= enoughOnWrongFace * quadratic.gradientNorm())) break;
   }
   // Restarts keep CG from finding the modes that the coarse levels lack, such as two arms that bend apart.
   // Only a model that has earned a tight goal is worth the wait.

@@ -11,7 +11,7 @@ class SearchDirections {
 public:
   struct Newton {
     PetscInt cycles = 0;
-    bool negativeCurvature = false, reachedRadius = false;
+    bool negativeCurvature = false, reachedRadius = false, stopped = false;
   };
 
   SearchDirections(TruncatedMultigrid &multigrid, PetscInt maxKrylovSteps)
@@ -21,7 +21,7 @@ public:
   void sweep(SingleQuadratic &quadratic);
   // Conjugate gradients on the free unknowns, for which the multigrid must be truncated. They ignore the bounds, but
   // stop early once they are clearly on the wrong face.
-  Newton newton(SingleQuadratic &quadratic, Goal goal);
+  Newton newton(SingleQuadratic &quadratic, const Goal &goal);
 
   struct Krylov {
     std::vector<float> search, product;
@@ -31,7 +31,7 @@ public:
 private:
   TruncatedMultigrid &multigrid_;
   PetscInt maxKrylovSteps_;
-  PetscInt patience_ = 10; // the steps after which CG starts again
+  PetscInt patience_ = 10; // the steps after which CG starts again, if it has left the box
   Krylov krylov_;
 };
 

@@ -3,6 +3,7 @@
 
 #include "tao/rmtr/qp/box_quadratic.hpp"
 
+#include <functional>
 #include <memory>
 
 namespace taormtr {
@@ -11,6 +12,9 @@ struct Goal {
   double gradientNorm; // of the free unknowns
   double radius;
   bool followsConcavity = true; // otherwise the solver stops before a direction of negative curvature
+  double horizon = 0;           // a lower norm that the same Hessian is likely to be asked for; 0 if there is none
+  // Hears of the norm before and after each V-cycle.
+  std::function<bool(double, double)> allowsMore = nullptr;
 };
 
 struct Outcome {
@@ -31,6 +35,7 @@ public:
   // Moves along the solution of the same problem on coarser levels, which finds the active bounds at little cost.
   virtual void startFromCoarseLevels(BoxQuadratic &, double /* radius */) {}
   virtual std::string description() const = 0;
+  virtual void view(PetscViewer) const {}
   // In which it measures the radius for each unknown; null if all are one.
   virtual Vec units() const { return nullptr; }
 };

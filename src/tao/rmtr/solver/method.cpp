@@ -1,6 +1,7 @@
 #include "tao/rmtr/solver/method.hpp"
 
 #include "support/compat.hpp"
+#include "tao/rmtr/choice/cheapest_solver.hpp"
 #include "tao/rmtr/cycles/accelerated/accelerated_cycle.hpp"
 #include "tao/rmtr/cycles/recursive_cycle.hpp"
 #include "tao/rmtr/qp/matrix_free_solver.hpp"
@@ -14,13 +15,12 @@ static PetscInt blockSizeOf(const Hessian &hessian) {
   return size;
 }
 
-Method::Method(Setup &setup, DM dm, FineObjective &objective, Descent &descent, bool direct)
+Method::Method(Setup &setup, DM dm, FineObjective &objective, Descent &descent)
     : setup_(setup), tao_(setup.tao()), modelSwitch_{setup.modelSwitch, {}} {
   const Hessian &hessian = descent.hessian();
   const Settings &settings = setup.settings;
   blockSize_ = blockSizeOf(hessian);
   assembled_ = hessian.action == hessian.entries;
-  if (direct) TRY(KSPCreate(commOf(tao_), directKSP_.put()));
   const bool likelyAccelerated = settings.cycle != TAO_RMTR_CYCLE_RECURSIVE && settings.model == TAORMTRMODELGALERKIN;
   buildLevels(
       {tao_->solution, dm, hessian.entries, setup.coordinates, likelyAccelerated && assembled_, likelyAccelerated});
@@ -48,9 +48,7 @@ Cycle::Result Method::run(Cycle::Demand demand, StepMonitor monitor) {
 void Method::buildLevels(const FineLevel &fine) {
   models_.clear();
   hierarchy_.reset();
-  HierarchySettings wanted = setup_.settings.hierarchy;
-  if (directKSP_) wanted.limits.levels = 1;
-  hierarchy_ = std::make_unique<Hierarchy>(setup_.declaredLevels, fine, wanted, setup_.prefix());
+  hierarchy_ = std::make_unique<Hierarchy>(setup_.declaredLevels, fine, setup_.settings.hierarchy, setup_.prefix());
   createModels();
 }
 
@@ -96,9 +94,13 @@ std::vector<LevelSettings> Method::readLevelSettings() const {
 }
 
 std::unique_ptr<SubproblemSolver> Method::createSubproblemSolver(Vec like) {
+  const Settings &settings = setup_.settings;
   std::unique_ptr<SubproblemSolver> solver;
   if (levels() > 1)
-    solver = std::make_unique<MultigridSolver>(*hierarchy_, *coarseSolver_, setup_.settings.multigrid);
+    solver = std::make_unique<CheapestSolver>(
+        std::make_unique<MultigridSolver>(*hierarchy_, *coarseSolver_, settings.multigrid),
+        setup_.createKSP("tao_rmtr_factor_"), settings.fromOptions, 1e6 * settings.factorMegabytes,
+        settings.multigrid.maxRounds);
   else if (const LevelSettings level = readLevelSettings()[0]; blockSize_ == 0)
     solver = std::make_unique<MatrixFreeSolver>(like, level.qpIterations, level.qpTolerance);
   else
@@ -116,9 +118,8 @@ void Method::createCycle(FineObjective &objective, Descent &descent) {
   const bool accelerated =
       settings.cycle != TAO_RMTR_CYCLE_RECURSIVE && allGalerkin() && (levels() > 1 ? blockSize_ > 0 : !oneLevelAsked);
   // The multigrid's right-hand sides have passed through single precision.
-  coarseSolver_ = std::make_unique<CoarseLinearSolver>(directKSP_ ? directKSP_.get() : setup_.coarseKSP(),
-                                                       hierarchy_->unknowns(0), settings.fromOptions && !directKSP_,
-                                                       accelerated && levels() > 1 ? 1e-8 : 1e-13);
+  coarseSolver_ = std::make_unique<CoarseLinearSolver>(
+      setup_.coarseKSP(), hierarchy_->unknowns(0), settings.fromOptions, accelerated && levels() > 1 ? 1e-8 : 1e-13);
   if (accelerated)
     cycle_ =
         std::make_unique<AcceleratedCycle>(descent, objective, createSubproblemSolver(descent.x()), settings.rules,
@@ -129,8 +130,7 @@ void Method::createCycle(FineObjective &objective, Descent &descent) {
 }
 
 void Method::view(PetscViewer viewer) const {
-  TRY(PetscViewerASCIIPrintf(viewer, "levels: %" PetscInt_FMT " (%s)\n", levels(),
-                             directKSP_ ? "one level, since the multigrid stagnated" : hierarchy_->source().c_str()));
+  TRY(PetscViewerASCIIPrintf(viewer, "levels: %" PetscInt_FMT " (%s)\n", levels(), hierarchy_->source().c_str()));
   for (PetscInt l = hierarchy_->finest(); l >= 0; --l) {
     TRY(PetscViewerASCIIPrintf(viewer, "  level %" PetscInt_FMT ": %" PetscInt_FMT " unknowns\n", l,
                                hierarchy_->unknowns(l)));
@@ -142,7 +142,7 @@ void Method::view(PetscViewer viewer) const {
   cycle_->view(viewer);
   TRY(PetscViewerASCIIPrintf(viewer, "linear solver of the coarsest level:\n"));
   TRY(PetscViewerASCIIPushTab(viewer));
-  TRY(KSPView(directKSP_ ? directKSP_.get() : setup_.coarseKSP(), viewer));
+  TRY(KSPView(setup_.coarseKSP(), viewer));
   TRY(PetscViewerASCIIPopTab(viewer));
 }
 

@@ -11,7 +11,7 @@ namespace taormtr {
 class Method {
 public:
   // For the descent's present Hessian. `dm` describes the unknowns, or is null.
-  Method(Setup &setup, DM dm, FineObjective &objective, Descent &descent, bool direct);
+  Method(Setup &setup, DM dm, FineObjective &objective, Descent &descent);
 
   bool suits(const Hessian &hessian) const;
   // At the start of each solve.
@@ -34,7 +34,6 @@ private:
   Tao tao_;
   PetscInt blockSize_; // 0 without entries
   bool assembled_;     // the entries are those of the action
-  Owned<KSP> directKSP_;
   // Later members refer to earlier ones.
   std::unique_ptr<Hierarchy> hierarchy_;
   ModelSwitch modelSwitch_;

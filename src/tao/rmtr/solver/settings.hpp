@@ -14,6 +14,7 @@ struct Settings {
   MultigridSettings multigrid;
   TaoRMTRCycleType cycle = TAO_RMTR_CYCLE_AUTO;
   std::string model = TAORMTRMODELGALERKIN;
+  double factorMegabytes = 4000; // on each rank
   bool monitor = false;
   bool fromOptions = false; // whether the levels, once they exist, read their options too
 

@@ -22,12 +22,17 @@ bool Setup::needsEnergies(PetscInt levelCount) const {
   return false;
 }
 
+Owned<KSP> Setup::createKSP(const std::string &ownPrefix) const {
+  Owned<KSP> ksp;
+  TRY(KSPCreate(commOf(tao_), ksp.put()));
+  TRY(PetscObjectIncrementTabLevel(object(ksp.get()), object(tao_), 1));
+  TRY(PetscObjectSetOptions(object(ksp.get()), object(tao_)->options));
+  TRY(KSPSetOptionsPrefix(ksp, (prefix() + ownPrefix).c_str()));
+  return ksp;
+}
+
 KSP Setup::coarseKSP() {
-  if (!coarseKSP_) {
-    TRY(KSPCreate(commOf(tao_), coarseKSP_.put()));
-    TRY(PetscObjectIncrementTabLevel(object(coarseKSP_.get()), object(tao_), 1));
-    TRY(PetscObjectSetOptions(object(coarseKSP_.get()), object(tao_)->options));
-  }
+  if (!coarseKSP_) coarseKSP_ = createKSP("");
   TRY(KSPSetOptionsPrefix(coarseKSP_, (prefix() + levelPrefixes(0)[0]).c_str()));
   return coarseKSP_;
 }

@@ -28,6 +28,7 @@ public:
 
   Tao tao() const { return tao_; }
   std::string prefix() const { return host.prefix.value_or(prefixOf(tao_)); }
+  Owned<KSP> createKSP(const std::string &ownPrefix) const;
   KSP coarseKSP();
   bool needsEnergies(PetscInt levelCount) const;
   bool needsNearNullSpace() const { return asksForPetscMultigrid(prefix()); }

@@ -22,10 +22,7 @@ struct Solver::Parts {
   Descent descent;
   Lifting lifting;
   Stopping stopping;
-  bool symmetryChecked = false;
-  PetscInt fruitlessCycles = 0; // of the last iterations, which each took many
-  double residualBeforeThose = 0;
-  bool direct = false;
+  bool symmetryChecked = false, valuesNoticed = false;
   std::optional<Method> method;
 };
 
@@ -63,7 +60,7 @@ void Solver::prepareIterate() {
 void Solver::prepareLevels() {
   Parts &parts = *parts_;
   if (parts.method && parts.method->suits(parts.descent.hessian())) return;
-  parts.method.emplace(setup, parts.dm, parts.objective, parts.descent, parts.direct);
+  parts.method.emplace(setup, parts.dm, parts.objective, parts.descent);
 }
 
 PetscInt Solver::levels() const {
@@ -77,26 +74,6 @@ TaoRMTRModel Solver::model(PetscInt level) const {
           "Level %" PetscInt_FMT " has no model: there are %" PetscInt_FMT " levels, and the finest has none", level,
           levels());
   return parts_->method->model(level);
-}
-
-// Some matrices defeat our levels or single precision, such as those of penalties that tie unknowns to each other. A
-// direct solver then takes over for good, if its factors are likely to fit. A program's own levels are left to it.
-void Solver::watchForStagnation(const Cycle::Result &result) {
-  constexpr PetscInt manyCycles = 30, hopeless = 300, largestDirect = 200000;
-  Parts &parts = *parts_;
-  parts.fruitlessCycles += result.linearIterations;
-  if (tao_->niter == 0 || result.linearIterations < manyCycles ||
-      parts.descent.residual() < 0.1 * parts.residualBeforeThose) {
-    parts.fruitlessCycles = 0;
-    parts.residualBeforeThose = parts.descent.residual();
-  }
-  if ((parts.fruitlessCycles < hopeless && !result.imprecise) || levels() == 1 || !setup.declaredLevels.empty() ||
-      setup.hessianUpdate || setup.settings.cycle == TAO_RMTR_CYCLE_RECURSIVE || setup.needsEnergies(levels()) ||
-      globalSize(tao_->solution) > largestDirect)
-    return;
-  parts.direct = true;
-  parts.method.reset();
-  parts.descent.radius = std::max(parts.descent.radius, tao_->trust0);
 }
 
 bool Solver::isSettled(double relativeDistance) { return parts_->stopping.isSettled(relativeDistance); }
@@ -167,7 +144,12 @@ void Solver::takeStep(const StepMonitor &monitor) {
   const Cycle::Result result =
       lifted ? Cycle::Result{*lifted} : parts.method->run({parts.stopping.tolerance(), lastChance}, monitor);
   parts.descent.settle();
-  watchForStagnation(result);
+  if (setup.host.kind.hasValue && !parts.descent.usesValues() && !std::exchange(parts.valuesNoticed, true))
+    notice(commOf(tao_), setup.host.kind.isResidual
+                             ? "the objective does not fall where the residual says that it must, so it is inexact, "
+                               "stale or wrong; the solve goes on with the residual alone"
+                             : "the objective does not fall where the gradient says that it must, so one of them is "
+                               "inexact or wrong; the solve goes on with the gradient alone");
   parts.stopping.newtonStep = result.newtonStep;
   tao_->ksp_its = result.linearIterations;
   tao_->ksp_tot_its += tao_->ksp_its;
@@ -196,6 +178,7 @@ void Solver::iterate() {
   // The default radius must not vanish against a large start.
   descent.radius = std::min(std::max(tao_->trust0, compat::defaultsOf(tao_).radius ? 0.1 * startSize : 0),
                             setup.settings.rules.maxRadius);
+  descent.trustValues(true);
   if (!descent.begin()) return endWithNan();
   parts.lifting.restart();
   parts.stopping.restart();

@@ -41,7 +41,6 @@ private:
   struct Parts;
   void prepareIterate();
   void prepareLevels();
-  void watchForStagnation(const Cycle::Result &result);
   void iterate();
   bool followProgram();
   void examineHessian();

@@ -25,51 +25,32 @@ MULTIVERSIONED static double squaredMiss(const Descent &descent, Vec predictedGr
 AcceleratedCycle::AcceleratedCycle(Descent &finest, FineObjective &objective, std::unique_ptr<SubproblemSolver> solver,
                                    const TrustRegionRules &rules, Program program)
     : descent_(finest), objective_(objective), program_(program), rules_(rules), solver_(std::move(solver)),
-      quadratic_(finest.x(), solver_->units()) {}
+      quadratic_(finest.x(), solver_->units()), search_(rules) {}
 
 void AcceleratedCycle::restart() {
   hessians_.restart();
-  search_ = {};
+  search_.restart();
   startFromCoarseLevels_ = false;
   forcing_ = loosestForcing;
   sweeps_ = 1;
-  poorSteps_ = 0;
 }
 
-// On a convex problem the search comes close to the minimum along the step. Otherwise, the radius is the better guide.
 StepSearch::Found AcceleratedCycle::searchAlongStep(int tries) {
-  constexpr double nearTheMinimum = 0.5;
   Vec step = quadratic_.step();
-  const auto reductionAt = [&](double length, double predicted) { return descent_.tryStep(step, length, predicted); };
-  return search_.search({dot(descent_.gradient(), step), quadratic_.reduction(), reductionAt},
-                        {metConcavity_ ? rules_.eta1 : nearTheMinimum, rules_.gamma1, tries});
+  const StepSearch::Ray ray{dot(descent_.gradient(), step), quadratic_.reduction(), std::abs(descent_.value()),
+                            [&](double length, double predicted) { return descent_.probe(step, length, predicted); }};
+  StepSearch::Found found = search_.search(ray, !metConcavity_, tries);
+  if (found.valuesDisagree) {
+    descent_.trustValues(false);
+    found = search_.search(ray, !metConcavity_, tries);
+  }
+  descent_.credit(found.reduction);
+  return found;
 }
 
 // How far the model missed the gradient at the new iterate, on the unknowns that are free there.
 double AcceleratedCycle::modelError() const {
   return std::sqrt(sumOver(quadratic_.comm(), squaredMiss(descent_, quadratic_.gradient())));
-}
-
-// Repeats the model's gradient in double precision. A poor model is usually the problem's doing, so this is seldom
-// done.
-bool AcceleratedCycle::modelIsImprecise(double gradientNorm) {
-  constexpr int interval = 4;
-  if (program_.hessianUpdate || !hessian_.entries || forcing_ < loosestForcing || ++poorSteps_ % interval != 0)
-    return false;
-  if (!correction_) correction_ = duplicate(descent_.x());
-  TRY(MatMult(hessian_.action, quadratic_.step(), correction_));
-  TRY(VecAXPBYPCZ(correction_, 1, -1, 1, descent_.gradient(), quadratic_.gradient()));
-  if (hessian_.dominant) {
-    const Writer error(correction_);
-    for (const PetscInt row : hessian_.dominant->rows()) error[row] = 0;
-  }
-  // The reduction that the step has in truth.
-  const Owned<Vec> meanGradient = duplicate(correction_);
-  TRY(VecWAXPY(meanGradient, 1, correction_, quadratic_.gradient()));
-  TRY(VecAXPBY(meanGradient, 0.5, 0.5, descent_.gradient()));
-  const double reductionError = std::abs(dot(meanGradient, quadratic_.step()) + quadratic_.reduction());
-  return norm(correction_) > poorModel * gradientNorm ||
-         (!hessian_.dominant && reductionError > poorModel * quadratic_.reduction());
 }
 
 void AcceleratedCycle::solveLocally(const StepMonitor &monitor) {
@@ -139,16 +120,16 @@ Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) 
   const double forcing = demand.lastChance && program_.tao->niter == 0 ? onlyForcing : forcing_;
   const double enough =
       std::max(forcing * gradientNorm, std::min(0.5 * demand.tolerance, loosestForcing * gradientNorm));
+  const double horizon = stale || program_.tao->niter == 0 ? demand.tolerance : 0;
   if (startFromCoarseLevels_) solver_->startFromCoarseLevels(quadratic_, radius);
-  const Outcome outcome = solver_->solve(quadratic_, {enough, radius}, sweeps_);
+  const Outcome outcome = solver_->solve(quadratic_, {enough, radius, true, horizon}, sweeps_);
   quadratic_.finish();
   startFromCoarseLevels_ = !outcome.reachedGoal && !outcome.cutShort && outcome.unsettled > 0;
 
   Result result{outcome.cycles};
-  result.imprecise = modelIsImprecise(gradientNorm);
   metConcavity_ = metConcavity_ || outcome.negativeCurvature;
-  const auto [length, ratio] = searchAlongStep(stale ? 1 : 12);
-  const double size = quadratic_.stepSize();
+  const StepSearch::Found found = searchAlongStep(stale ? 1 : 12);
+  const double length = found.length, ratio = found.ratio, size = quadratic_.stepSize();
   const bool accepted = rules_.accepts(ratio);
   if (accepted) descent_.accept();
 
@@ -174,6 +155,7 @@ Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) 
 
 void AcceleratedCycle::view(PetscViewer viewer) const {
   TRY(PetscViewerASCIIPrintf(viewer, "cycle: accelerated, %s\n", solver_->description().c_str()));
+  solver_->view(viewer);
 }
 
 } // namespace taormtr

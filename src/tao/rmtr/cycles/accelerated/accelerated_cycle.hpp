@@ -39,7 +39,6 @@ private:
   void prepareHessian();
   StepSearch::Found searchAlongStep(int tries);
   double modelError() const;
-  bool modelIsImprecise(double gradientNorm);
   void solveLocally(const StepMonitor &monitor);
 
   Descent &descent_;
@@ -56,7 +55,7 @@ private:
 
   bool startFromCoarseLevels_ = false, metConcavity_ = false;
   bool heldBack_ = false; // the radius alone kept the last step short
-  int poorSteps_ = 0, sweeps_ = 1;
+  int sweeps_ = 1;
   double forcing_ = 0; // the share of the gradient that the next subproblem may leave
 };
 

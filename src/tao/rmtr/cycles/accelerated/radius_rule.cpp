@@ -15,13 +15,15 @@ double radiusAfter(const TrustRegionRules &rules, double radius, const StepRecor
   constexpr double searchRange = 32;
   const bool accepted = rules.accepts(step.ratio), heldBack = wasHeldBack(radius, step);
   const double taken = step.length * step.size, miss = missOf(step);
+  if (accepted && step.convex && step.length < 1)
+    return std::min(std::clamp(searchRange * taken, radius / 4, rules.gamma2 * radius), rules.maxRadius);
   if (step.freshHessian && (!accepted || step.length < 1))
-    radius = taken > 0 ? std::min(radius, (accepted && step.convex ? searchRange : 1) * taken) : rules.gamma1 * radius;
+    radius = taken > 0 ? std::min(radius, taken) : rules.gamma1 * radius;
   if (!accepted || rules.gamma2 * taken <= radius) return radius;
   // The model's error grows with the radius, so a tiny one allows a leap. The default radius may be far too small.
   int doublings = miss < nearlyExact ? 3 : 1;
   while (heldBack && doublings < 14 && miss * std::ldexp(1.0, doublings) < nearlyExact) ++doublings;
-  for (int k = 0; k < doublings; ++k) radius = rules.nextRadius(step.ratio, radius);
+  for (int k = 0; k < doublings; ++k) radius = rules.nextRadius(step.convex ? 1 : step.ratio, radius);
   return radius;
 }
 

@@ -5,23 +5,60 @@
 
 namespace taormtr {
 
-StepSearch::Found StepSearch::search(const Ray &ray, const Demand &demand) {
-  const double halfCurvature = -ray.reduction - ray.slope;
-  Found found{1, 0};
-  auto &[length, ratio] = found;
-  for (int attempt = 0; attempt < demand.tries; ++attempt) {
-    const double predicted = attempt == 0 ? ray.reduction : -length * (ray.slope + length * halfCurvature);
-    if (!(predicted > 0)) break;
-    const double longer = std::exchange(ratio, ray.reductionAt(length, predicted) / (gradientShare_ * predicted));
+static constexpr double nearTheMinimum = 0.5; // as a ratio
+
+StepSearch::Found StepSearch::search(const Ray &ray, bool convex, int tries) {
+  if (!(ray.reduction > 0)) return {};
+  const Trial first = ray.trialAt(1, ray.reduction);
+  return first.reduction ? searchByValues(ray, first, convex, tries) : searchBySlopes(ray, first, tries);
+}
+
+StepSearch::Found StepSearch::searchByValues(const Ray &ray, Trial trial, bool convex, int tries) {
+  constexpr int mostDisagreements = 4;
+  SlopeSamples slopes(ray.slope, ray.reduction);
+  Found found;
+  for (int attempt = 1, disagreements = 0;; ++attempt) {
+    const double predicted = slopes.modelReduction(found.length);
+    found.reduction = trial.reduction.value_or(0);
+    const double longer = std::exchange(found.ratio, found.reduction / (gradientShare_ * predicted));
     // A ratio that shorter steps do not change shows a gradient that is scaled, as by a mass matrix.
-    if (attempt > 1 && ratio < 0.5 && ratio * gradientShare_ > 1e-8 && std::abs(longer / ratio - 1) < 0.01) {
-      gradientShare_ *= ratio;
-      return search(ray, demand);
+    if (attempt > 2 && found.ratio < nearTheMinimum && found.ratio * gradientShare_ > 1e-8 &&
+        std::abs(longer / found.ratio - 1) < 0.01) {
+      gradientShare_ *= found.ratio;
+      return search(ray, convex, tries);
     }
-    if (ratio > demand.ratio || attempt + 1 == demand.tries) break;
-    length *= demand.shrinkage;
+    if (found.ratio > (convex ? nearTheMinimum : rules_.eta1) || attempt == tries) return found;
+    slopes.add(found.length, trial.slope);
+    const bool slopesApprove = slopes.leastReduction(found.length) > nearTheMinimum * predicted;
+    if (convex && !slopesApprove && trial.slope <= 0 && rules_.accepts(found.ratio)) return found;
+    // A great jump is a wall that the program has put there.
+    const bool modest = std::abs(found.reduction) < 1e3 * ray.reduction + 1e-4 * ray.valueSize;
+    disagreements = slopesApprove && modest && found.reduction <= 0 ? disagreements + 1 : 0;
+    found.valuesDisagree = disagreements == mostDisagreements;
+    const double next = convex && trial.slope > 0 ? slopes.nextLength() : rules_.gamma1 * found.length;
+    if (found.valuesDisagree || !(slopes.modelReduction(next) > 0)) return found;
+    found.length = next;
+    trial = ray.trialAt(next, slopes.modelReduction(next));
   }
-  return found;
+}
+
+StepSearch::Found StepSearch::searchBySlopes(const Ray &ray, Trial trial, int tries) const {
+  // A step is too short while this share of the slope is left, unless it has taken many trials.
+  constexpr double steep = 0.7;
+  constexpr int manyTrials = 4;
+  SlopeSamples slopes(ray.slope, ray.reduction);
+  double length = 1;
+  for (int attempt = 1;; ++attempt) {
+    slopes.add(length, trial.slope);
+    const double predicted = slopes.modelReduction(length), likely = slopes.likelyReduction(length);
+    const bool falls = trial.slope <= 0 || slopes.leastReduction(length) > nearTheMinimum * predicted;
+    const bool tooShort = trial.slope < steep * ray.slope && attempt < manyTrials && slopes.hasMinimumBeyond(length);
+    if (falls && !tooShort)
+      return {length, std::max(likely / predicted, (rules_.eta1 + rules_.eta2) / 2), std::max(likely, 0.0)};
+    if (attempt == tries) return {length};
+    length = slopes.nextLength();
+    trial = ray.trialAt(length, slopes.modelReduction(length));
+  }
 }
 
 } // namespace taormtr

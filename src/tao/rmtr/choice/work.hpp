@@ -1,0 +1,32 @@
+// What the parts of a linear solve cost. Work is counted from sizes and not timed, so that runs repeat. Its unit is
+// about a nanosecond of one core.
+#pragma once
+
+namespace taormtr {
+
+struct MatrixSize {
+  double unknowns = 0, entries = 0;
+  int blockSize = 1, ranks = 1;
+};
+
+struct FactorSize {
+  double entries, flops;
+};
+
+namespace work {
+
+// With the product that goes with it. The coarse levels add about a half.
+inline double cycle(const MatrixSize &matrix) { return (matrix.blockSize > 1 ? 0.8 : 1.6) * matrix.entries; }
+inline double coarsening(const MatrixSize &matrix) { return 15 * cycle(matrix); }
+inline double analysis(const MatrixSize &matrix, const FactorSize &factor) {
+  return 1000 * matrix.unknowns + 100 * matrix.entries + 20 * factor.entries;
+}
+inline double factorisation(const MatrixSize &matrix, const FactorSize &factor) {
+  return 1000 * matrix.unknowns + 15 * factor.entries + 0.022 * factor.flops;
+}
+inline double substitution(const MatrixSize &matrix, const FactorSize &factor) {
+  return 330 * matrix.unknowns + matrix.entries + factor.entries;
+}
+
+} // namespace work
+} // namespace taormtr
