@@ -366,6 +366,43 @@ PETSC_EXTERN PetscErrorCode TaoRMTRGetModel(Tao tao, PetscInt level, TaoRMTRMode
 PETSC_EXTERN PetscErrorCode TaoRMTRSetCycleType(Tao tao, TaoRMTRCycleType type);
 
 /*@C
+  TaoRMTRSetSecondOrder - Lets a solve end only where no curvature on the free unknowns is negative
+
+  Logically Collective
+
+  Input Parameters:
++ tao         - the solver
+- secondOrder - whether to look for such a curvature, and to leave a saddle along it
+
+  Options Database Key:
+. -tao_rmtr_second_order - sets it
+
+.seealso: `TAORMTR`, `TaoRMTRGetLowestCurvature()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetSecondOrder(Tao tao, PetscBool secondOrder);
+
+/*@C
+  TaoRMTRGetLowestCurvature - Computes the Hessian's lowest eigenvalue at the solution of the last solve
+
+  Collective
+
+  Input Parameter:
+. tao - the solver
+
+  Output Parameters:
++ curvature - the eigenvalue, or `PETSC_INFINITY` if no unknown is free
+- mode      - a vector like the solution, which gets the eigenvector of unit length; or `NULL`
+
+  Notes:
+  Unknowns on a bound or under a Dirichlet condition are held, and an attached null space is left out. The method is the
+  locally optimal preconditioned CG of Knyazev, SIAM J. Sci. Comput. 23 (2001) 517, with the solver's own levels. It
+stops when the eigenvector's residual is a thousandth of the eigenvalue, or after 300 steps.
+
+.seealso: `TAORMTR`, `TaoRMTRSetSecondOrder()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRGetLowestCurvature(Tao tao, PetscReal *curvature, Vec mode);
+
+/*@C
   TaoRMTRGetCoarseKSP - Gets the linear solver of the coarsest level
 
   Collective

@@ -1,8 +1,7 @@
-"""Arguments: a kind, its size, and methods. Prints a line of JSON for each. A later one stops once it has lost."""
+"""Arguments: a kind, its size, a method, and the seconds after which it is stopped. Prints a line of JSON."""
 
 import dataclasses
 import json
-import math
 import sys
 
 from petsc4py import PETSc
@@ -10,12 +9,16 @@ from petsc4py import PETSc
 from . import KINDS
 from .solve import Program
 
-LONGEST = 40  # seconds
+SHORT = 1.5  # seconds, below which the best of several solves counts
 
-program, best = Program(KINDS[sys.argv[1]](int(sys.argv[2]))), math.inf
-for method in sys.argv[3:]:
+kind, size, method, most_seconds = sys.argv[1:5]
+program = Program(KINDS[kind](int(size)))
+solves = []
+while len(solves) < 3:
     snes = program.create(method)
-    solved = program.solve(snes, min(best, LONGEST) if method != "rmtr" and snes.comm.size == 1 else math.inf)
+    solves.append(program.solve(snes, float(most_seconds)))
     snes.destroy()
-    best = min(best, solved.seconds) if solved.converged else best
-    PETSc.Sys.Print(json.dumps({"method": method, "unknowns": program.start.size, **dataclasses.asdict(solved)}))
+    if solves[-1].seconds > SHORT or not solves[-1].converged:
+        break
+best = min(solves, key=lambda solved: solved.seconds)
+PETSc.Sys.Print(json.dumps({"unknowns": program.start.size, **dataclasses.asdict(best)}))

@@ -6,6 +6,8 @@
 
 #include <petscmat.h>
 
+#include <algorithm>
+
 namespace taormtr {
 
 // Compressed rows of square blocks. Each block is stored by columns.
@@ -24,6 +26,8 @@ public:
 
   // The size of the blocks that the matrix stores, or 0 if it is neither AIJ nor BAIJ.
   static int storedBlockSize(Mat matrix);
+  // Collective. The matrix itself if it is AIJ or BAIJ, and otherwise a copy that is.
+  static BlockMatrix asStored(Mat matrix) { return {matrix, std::max(1, storedBlockSize(matrix))}; }
 
   Mat mat() const { return matrix_; }
   MPI_Comm comm() const { return commOf(matrix_.get()); }

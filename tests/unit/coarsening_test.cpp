@@ -136,7 +136,7 @@ TEST(MeshLevels, ServeIrregularMeshesSlitsStretchedCellsInclusionsAndPlates) {
     EXPECT_CONTAINS(solved.view, "from the coordinates");
     return solved.cycles;
   };
-  for (const Truss &truss : solids) EXPECT_LE(cyclesOf(truss), 25);
+  for (const Truss &truss : solids) EXPECT_LE(cyclesOf(truss), 25) << &truss - solids;
   for (const double contrast : {1e2, 1e4, 1e6}) EXPECT_LE(cyclesOf({{41, 41, 1}, {1, 1, 1}, 0.3, 1, contrast}), 30);
   EXPECT_LE(cyclesOf({{20, 60, 1}, {4, 1, 1}}), 35);
   EXPECT_LE(cyclesOf({{33, 33, 2}, {1, 1, 0.7}}), 40);
@@ -185,8 +185,6 @@ TEST(Systems, ThatDeclareNothingAreFoundNodeByNodeInAnyOrderAndUnits) {
 }
 
 TEST(Systems, ThatDefeatTheMultigridGetADirectSolver) {
-  // On several ranks, rounding decides whether the failure is noticed.
-  if (sizeOf(PETSC_COMM_WORLD) > 1) GTEST_SKIP();
   const Truss &truss = solids[1];
   const Owned<Mat> matrix = truss.matrix();
   const Partition nodes = truss.partition();
@@ -196,7 +194,7 @@ TEST(Systems, ThatDefeatTheMultigridGetADirectSolver) {
     if (truss.indices(node)[0] == 0) TRY(MatSetValuesBlocked(matrix, 1, &node, 1, &node, across, ADD_VALUES));
   TRY(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   TRY(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
-  EXPECT_CONTAINS(solveLinear(matrix, nullptr).view, "since the multigrid stagnated");
+  EXPECT_CONTAINS(solveLinear(matrix, nullptr).view, "by cost: a factorisation");
 }
 
 TEST(Aggregation, TakesAboutAsManyCyclesOnAFinerGrid) {

@@ -18,15 +18,19 @@ Habits Habits::random(int seed) {
   habits.energyUnit = std::pow(1e6, below(5) - 2);
   habits.lengthUnit = std::pow(1e3, below(5) - 2);
   habits.penalty = std::pow(10, 10 + below(35));
+  habits.values = static_cast<Values>(std::max(below(7) - 3, 0));
+  habits.secondOrder = below(4) == 0;
+  if (below(2) && habits.matrix == Matrix::aij && habits.conditions != Conditions::integratedPenalty)
+    habits.matrix = Matrix::lowRank;
   return habits;
 }
 
 std::string Habits::describe() const {
   return format("solver %d, conditions %d, matrix %d, DM %d, bounds %d, at values %d, copies %d, ignores point %d, "
-                "updates %d, units %g and %g, penalty %g",
+                "updates %d, units %g and %g, penalty %g, values %d, second order %d",
                 static_cast<int>(solver), static_cast<int>(conditions), static_cast<int>(matrix), withDM, withBounds,
                 startsAtValues, copiesIntoSolution, hessianIgnoresItsPoint, updatesLoad, energyUnit, lengthUnit,
-                penalty);
+                penalty, static_cast<int>(values), secondOrder);
 }
 
 static Owned<Mat> matrixFor(const Habits &habits, const GridShape &shape) {
@@ -68,6 +72,9 @@ HabitualProgram::HabitualProgram(const Habits &given, int seed, const GridShape 
   TRY(MatDuplicate(plain.A, MAT_COPY_VALUES, assembled_.put()));
   habits.solver == Habits::Solver::tao ? createTao() : createSnes();
   changeMatrix(habits.matrix);
+  Tao inner = tao;
+  if (snes) TRY(SNESRMTRGetTao(snes, &inner));
+  TRY(TaoRMTRSetSecondOrder(inner, petscBool(habits.secondOrder)));
 }
 
 void HabitualProgram::createTao() {
@@ -110,6 +117,13 @@ void HabitualProgram::createSnes() {
   TRY(SNESSetFromOptions(snes));
 }
 
+PetscInt HabitualProgram::splitRow() const {
+  PetscInt row = 0;
+  PetscReal least = 0;
+  TRY(VecMin(isFixed_, &row, &least));
+  return row;
+}
+
 void HabitualProgram::changeMatrix(Matrix kind) {
   habits.matrix = kind;
   Mat block = assembled_;
@@ -117,7 +131,13 @@ void HabitualProgram::changeMatrix(Matrix kind) {
     TRY(MatCreateComposite(PETSC_COMM_WORLD, 1, &block, given_.put()));
   else if (kind == Matrix::nest)
     TRY(MatCreateNest(PETSC_COMM_WORLD, 1, nullptr, 1, nullptr, &block, given_.put()));
-  else if (kind == Matrix::baij)
+  else if (kind == Matrix::lowRank) {
+    TRY(MatCreateDense(PETSC_COMM_WORLD, localSize(x), PETSC_DECIDE, PETSC_DETERMINE, 1, nullptr, column_.put()));
+    TRY(MatSetValue(column_, splitRow(), 0, std::sqrt(habits.energyUnit) / habits.lengthUnit, INSERT_VALUES));
+    TRY(MatAssemblyBegin(column_, MAT_FINAL_ASSEMBLY));
+    TRY(MatAssemblyEnd(column_, MAT_FINAL_ASSEMBLY));
+    TRY(MatCreateLRC(block, column_, nullptr, nullptr, given_.put()));
+  } else if (kind == Matrix::baij)
     TRY(MatConvert(block, MATBAIJ, MAT_INITIAL_MATRIX, given_.put()));
   else
     TRY(MatDuplicate(block, MAT_COPY_VALUES, given_.put()));
@@ -158,7 +178,9 @@ double HabitualProgram::evaluate(Vec at, Vec gradient) {
       if (fixed[i] != 0) g[i] = point[i] - wanted[i] * habits.lengthUnit;
   }
   if (habits.matrix == Matrix::inGradient) assemble(at);
-  return habits.energyUnit * value;
+  if (habits.values == Habits::Values::offset) value += 1e13;
+  if (habits.values == Habits::Values::single && std::abs(value) < 1e30) value = static_cast<float>(value);
+  return habits.energyUnit * (habits.values == Habits::Values::stale ? 1 : value);
 }
 
 void HabitualProgram::assemble(Vec at) {
@@ -173,6 +195,13 @@ void HabitualProgram::assemble(Vec at) {
   if (habits.conditions == Conditions::rows) TRY(MatZeroRows(matrix, count, fixed_.data(), 1, nullptr, nullptr));
   if (habits.conditions == Conditions::eliminated)
     TRY(MatZeroRowsColumns(matrix, count, fixed_.data(), 1, nullptr, nullptr));
+  if (habits.matrix == Matrix::lowRank) {
+    const PetscInt row = splitRow();
+    if (rankOf(PETSC_COMM_WORLD) == 0)
+      TRY(MatSetValue(matrix, row, row, -habits.energyUnit / std::pow(habits.lengthUnit, 2), ADD_VALUES));
+    TRY(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+    TRY(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  }
   if (habits.matrix == Matrix::replaced) {
     given_ = matrix;
     handOverMatrix();
@@ -180,7 +209,8 @@ void HabitualProgram::assemble(Vec at) {
     TRY(MatZeroEntries(given_));
     TRY(MatAXPY(given_, 1, matrix, DIFFERENT_NONZERO_PATTERN));
   } else {
-    const bool wrapped = habits.matrix == Matrix::shell || habits.matrix == Matrix::nest;
+    const bool wrapped =
+        habits.matrix == Matrix::shell || habits.matrix == Matrix::nest || habits.matrix == Matrix::lowRank;
     TRY(MatCopy(matrix, wrapped ? assembled_ : given_, DIFFERENT_NONZERO_PATTERN));
   }
 }

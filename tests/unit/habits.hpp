@@ -7,11 +7,15 @@ struct Habits {
   enum class Solver { tao, snes, snesWithObjective };
   enum class Conditions { bounds, eliminated, rows, penalty, integratedPenalty };
   // `replaced` is a new matrix at each call. `inGradient` is reallocated by each gradient, and the call does nothing.
-  enum class Matrix { aij, baij, nest, shell, replaced, inGradient };
+  // `lowRank` is a MATLRC that has taken a part of one diagonal entry out of the sparse matrix.
+  enum class Matrix { aij, baij, nest, shell, replaced, inGradient, lowRank };
+  enum class Values { exact, offset, single, stale };
 
   Solver solver = Solver::tao;
   Conditions conditions = Conditions::bounds;
   Matrix matrix = Matrix::aij;
+  Values values = Values::exact;
+  bool secondOrder = false;
   bool withDM = true, withBounds = true, startsAtValues = false;
   bool copiesIntoSolution = false, hessianIgnoresItsPoint = false, updatesLoad = false;
   double energyUnit = 1, lengthUnit = 1, penalty = 1e30;
@@ -42,6 +46,7 @@ public:
 private:
   void createTao();
   void createSnes();
+  PetscInt splitRow() const;
   void handOverMatrix();
   double evaluate(Vec at, Vec gradient);
   void assemble(Vec at);
@@ -50,6 +55,6 @@ private:
 
   std::vector<PetscInt> fixed_; // global numbers of this rank's Dirichlet unknowns
   Owned<Vec> isFixed_, values_, lastPoint_, lower_, upper_;
-  Owned<Mat> assembled_, given_, penalties_;
+  Owned<Mat> assembled_, given_, penalties_, column_;
   bool loadIsFinal_ = false;
 };

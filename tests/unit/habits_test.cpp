@@ -24,7 +24,9 @@ TEST(Habits, MixedAtRandomGiveTheStockSolution) {
   for (int seed = 0; seed < seeds; ++seed) {
     const bool recursive = seed % 8 == 7;
     const ScopedOptions options(recursive ? "-tao_rmtr_cycle recursive" : "");
-    const Habits habits = Habits::random(seed);
+    Habits habits = Habits::random(seed);
+    // Only the accelerated cycle notices an objective that disagrees.
+    if (recursive && habits.values != Habits::Values::offset) habits.values = Habits::Values::exact;
     SCOPED_TRACE(format("seed %d: %s", seed, habits.describe().c_str()));
     HabitualProgram program(habits, seed, {{25, 22}, seed % 3 == 0 && habits.matrix != Matrix::baij ? 2 : 1});
     EXPECT_LE(expectSolved(program), recursive ? 100 : 15);

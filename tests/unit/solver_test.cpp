@@ -110,7 +110,7 @@ TEST(Hierarchies, AreAlgebraicWithoutADM) {
 
 TEST(Hierarchies, HonourTheNearNullSpace) {
   const auto coarseUnknowns = [](PetscInt modes) {
-    const ScopedOptions options("-tao_rmtr_levels 2");
+    const ScopedOptions options("-tao_rmtr_levels 2 -tao_rmtr_factor_memory 0");
     Quartic problem(randomGraphMatrix(900, 1, 0.01), 2);
     const Owned<Vec> constant = duplicate(problem.x), wave = duplicate(problem.x);
     TRY(VecSet(constant, 1.0 / 30));

@@ -111,6 +111,10 @@ PetscErrorCode convergenceTest(Tao tao, void *context) {
     snes->xnorm = norm(tao->solution);
     snes->ynorm = norm(step);
     if (tao->niter == 1) snes->ttol = std::min(snes->ttol, snes->rtol * tao->gnorm0);
+    if (Solver::of(tao).findings().leftSaddle) {
+      snes->reason = std::min(snes->reason, SNES_CONVERGED_ITERATING);
+      snes->ttol = snes->rtol * tao->gnorm0;
+    }
     compat::countLinearIterations(snes, tao->ksp_its);
     TRY(SNESLogConvergenceHistory(snes, snes->norm, tao->ksp_its));
     TRY(SNESMonitor(snes, snes->iter, snes->norm));
@@ -165,6 +169,7 @@ void minimise(SNES snes, Tao tao) {
   snes->iter = snes->numFailures = snes->numLinearSolveFailures = 0;
   snes->vec_func_init_set = PETSC_FALSE;
   TRY(TaoSolve(tao));
+  if (snes->reason > 0 && tao->reason == TAO_DIVERGED_MAXITS) snes->reason = SNES_DIVERGED_MAX_IT;
   if (snes->reason) return;
   if (tao->reason == TAO_DIVERGED_NAN)
     snes->reason =
@@ -190,6 +195,7 @@ void explainFailure(SNES snes, Tao tao) {
   if (!found.ranAway) return;
   TRY(VecCopy(adapterOf(snes).start, snes->vec_sol));
   TRY(SNESComputeFunction(snes, snes->vec_sol, snes->vec_func));
+  snes->norm = norm(snes->vec_func);
   PetscErrorCode (*residual)(SNES, Vec, Vec, void *) = nullptr;
   TRY(SNESGetFunction(snes, nullptr, &residual, nullptr));
   REQUIRE(residual == SNESTSFormFunction ? !found.signs.zero : !found.signs.mixed(), comm, PETSC_ERR_ARG_WRONG,
@@ -200,8 +206,9 @@ void explainFailure(SNES snes, Tao tao) {
   REQUIRE(!found.signs.allNegative() || found.mayNegate, comm, PETSC_ERR_ARG_WRONG,
           "The energy has no minimum, and the Jacobian's diagonal is negative: the residual seems to have the opposite "
           "sign. It must be the energy's gradient, and so positive where a lower bound holds");
-  notice(comm, "the energy whose gradient is the residual falls without end. If the solution is a "
-               "saddle point, use -snes_type newtonls");
+  notice(comm, "the energy whose gradient is the residual falls without end. If the Jacobian is singular, add a "
+               "condition that holds the solution, or attach its null space with MatSetNullSpace(). If the solution is "
+               "a saddle point, use -snes_type newtonls");
 }
 
 PetscErrorCode solve(SNES snes) {

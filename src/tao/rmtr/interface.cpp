@@ -162,6 +162,18 @@ PetscErrorCode TaoRMTRSetCycleType(Tao tao, TaoRMTRCycleType type) {
   return set(tao, [&](Solver &solver) { solver.setup.settings.cycle = type; });
 }
 
+PetscErrorCode TaoRMTRSetSecondOrder(Tao tao, PetscBool secondOrder) {
+  return set(tao, [&](Solver &solver) { solver.setup.settings.secondOrder = secondOrder; });
+}
+
+PetscErrorCode TaoRMTRGetLowestCurvature(Tao tao, PetscReal *curvature, Vec mode) {
+  return get(tao, [&](Solver &solver) {
+    const Curvature lowest = solver.lowestCurvature();
+    *curvature = std::min<double>(lowest.value, PETSC_INFINITY);
+    if (mode) TRY(VecCopy(lowest.mode, mode));
+  });
+}
+
 PetscErrorCode TaoRMTRGetCoarseKSP(Tao tao, KSP *ksp) {
   return get(tao, [&](Solver &solver) { *ksp = solver.setup.coarseKSP(); });
 }
@@ -174,7 +186,7 @@ PetscErrorCode TaoRMTRCreateMeshInterpolations(Mat matrix, Vec coordinates, Pets
   return guarded([&] {
     Owned<Vec> like;
     TRY(MatCreateVecs(matrix, like.put(), nullptr));
-    const BlockMatrix entries(matrix, std::max(1, BlockMatrix::storedBlockSize(matrix)));
+    const BlockMatrix entries = BlockMatrix::asStored(matrix);
     const Hierarchy hierarchy({}, {like, nullptr, entries.mat(), coordinates}, {}, "");
     *count = hierarchy.finest();
     TRY(PetscMalloc1(*count, interpolations));

@@ -19,7 +19,7 @@ void FactorPreconditioner::prepare(const Hessian &hessian, Vec free) {
   if (current_) return;
   if (renewalsDue_ > 0) {
     --renewalsDue_;
-    solver_.setMatrix({hessian.entries, std::max(1, BlockMatrix::storedBlockSize(hessian.entries))}, free);
+    solver_.setMatrix(BlockMatrix::asStored(hessian.entries), free);
     TRY(VecCopy(free, factoredFree_));
     sameMatrix_ = current_ = true;
     return;

@@ -5,16 +5,18 @@
 namespace taormtr {
 namespace {
 
-// Collective. The other ranks get no rows.
-SparseRows patternOnFirstRank(const BlockMatrix &matrix) {
-  const Partition nodes(matrix.comm(), matrix.rows());
+// Collective. Of nodes that have this many of the matrix's rows. The other ranks get nothing.
+SparseRows patternOnFirstRank(const BlockMatrix &matrix, PetscInt stride) {
+  const Partition nodes(matrix.comm(), matrix.rows() / stride);
   SparseRows own;
-  for (PetscInt row = 0; row < matrix.rows(); ++row) {
+  for (PetscInt row = 0; row < matrix.rows(); row += stride) {
     forBlocks(matrix, row, [&](PetscInt column, PetscInt, const BlockRows &) {
-      own.add(column < matrix.rows() ? nodes.first() + column : matrix.ghosts()[column - matrix.rows()], 1);
+      own.columns.push_back(column < matrix.rows() ? nodes.first() + column / stride
+                                                   : matrix.ghosts()[column - matrix.rows()] / stride);
     });
-    own.endRow();
+    own.endDistinctRow();
   }
+  own.values.assign(own.columns.size(), 1);
   if (sizeOf(matrix.comm()) == 1) return own;
   std::vector<PetscInt> all(rankOf(matrix.comm()) == 0 ? nodes.total() : 0);
   std::iota(all.begin(), all.end(), 0);
@@ -22,10 +24,12 @@ SparseRows patternOnFirstRank(const BlockMatrix &matrix) {
 }
 
 // The rows in the order of their elimination.
-std::vector<PetscInt> dissect(const SparseRows &pattern) {
+std::vector<PetscInt> dissect(SparseRows &pattern) {
   Owned<IS> rows, columns;
   const PetscInt *order = nullptr;
-  const Owned<Mat> graph = matrixFromRows(PETSC_COMM_SELF, pattern, pattern.rows());
+  Owned<Mat> graph;
+  TRY(MatCreateSeqAIJWithArrays(PETSC_COMM_SELF, pattern.rows(), pattern.rows(), pattern.starts.data(),
+                                pattern.columns.data(), pattern.values.data(), graph.put()));
   TRY(MatGetOrdering(graph, MATORDERINGND, rows.put(), columns.put()));
   TRY(ISGetIndices(rows, &order));
   std::vector<PetscInt> result(order, order + pattern.rows());
@@ -34,7 +38,7 @@ std::vector<PetscInt> dissect(const SparseRows &pattern) {
 }
 
 // A row of the factor has an entry for each node on the elimination tree's paths from the matrix's entries up to it.
-FactorSize count(const SparseRows &pattern, double mostEntries) {
+FactorSize count(SparseRows &pattern, double mostEntries) {
   const PetscInt size = pattern.rows();
   const std::vector<PetscInt> order = dissect(pattern);
   std::vector<PetscInt> place(size), parent(size, -1), lastRow(size, -1), heights(size, 1);
@@ -64,8 +68,10 @@ MatrixSize sizeOf(const BlockMatrix &matrix) {
 
 std::optional<FactorSize> sizeOfFactor(const BlockMatrix &matrix, double mostEntries) {
   if (sizeOf(matrix).entries > mostEntries) return {};
-  const double size = matrix.blockSize();
-  const SparseRows pattern = patternOnFirstRank(matrix);
+  PetscInt declared = 1;
+  TRY(MatGetBlockSize(matrix.mat(), &declared));
+  const auto size = static_cast<double>(declared);
+  SparseRows pattern = patternOnFirstRank(matrix, declared / matrix.blockSize());
   const FactorSize own = pattern.rows() > 0 ? count(pattern, mostEntries / (size * size)) : FactorSize{0, 0};
   const auto [entries, flops] = sumsOver(matrix.comm(), size * size * own.entries, size * size * size * own.flops);
   return entries > mostEntries ? std::nullopt : std::optional(FactorSize{entries, flops});

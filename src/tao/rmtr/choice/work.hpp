@@ -18,8 +18,10 @@ namespace work {
 // With the product that goes with it. The coarse levels add about a half.
 inline double cycle(const MatrixSize &matrix) { return (matrix.blockSize > 1 ? 0.8 : 1.6) * matrix.entries; }
 inline double coarsening(const MatrixSize &matrix) { return 15 * cycle(matrix); }
+// To build PETSc's algebraic levels, and to solve on them once.
+inline double petscLevels(const MatrixSize &matrix) { return 300 * matrix.entries; }
 inline double analysis(const MatrixSize &matrix, const FactorSize &factor) {
-  return 1000 * matrix.unknowns + 100 * matrix.entries + 20 * factor.entries;
+  return 300 * matrix.unknowns + 80 * matrix.entries + 15 * factor.entries;
 }
 inline double factorisation(const MatrixSize &matrix, const FactorSize &factor) {
   return 1000 * matrix.unknowns + 15 * factor.entries + 0.022 * factor.flops;

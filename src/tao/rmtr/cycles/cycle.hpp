@@ -59,8 +59,8 @@ public:
   virtual bool needsHessian() { return true; }
   // Improves the finest iterate.
   virtual Result run(Demand demand, const StepMonitor &monitor) = 0;
-  // Lowers a quadratic that has the iterate's Hessian. Returns the linear iterations.
-  virtual PetscInt solveModel(BoxQuadratic &quadratic, Goal goal) = 0;
+  // Lowers a quadratic that has the iterate's Hessian.
+  virtual Outcome solveModel(BoxQuadratic &quadratic, Goal goal, int sweeps) = 0;
   // In which the radius counts for each unknown; null if all are one.
   virtual Vec units() const { return nullptr; }
   virtual void view(PetscViewer viewer) const = 0;

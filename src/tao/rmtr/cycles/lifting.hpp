@@ -21,12 +21,14 @@ public:
 
 private:
   double weighedResidual(const DominantRows &dominant, Vec x, Vec gradient);
+  double trialResidual(const DominantRows &dominant);
   double dueMove(const DominantRows &dominant) const;
-  bool moveConditionsAlone(const DominantRows &dominant, Vec step);
+  bool moveConditionsAlone(const DominantRows &dominant, Vec step, double mostResidual);
+  bool moveTogether(Vec step, bool defined);
   void followConditions(Vec step);
 
   Descent &descent_;
-  Owned<Vec> work_;
+  Owned<Vec> work_, move_;
   double lastMove_ = 0, naturalResidual_ = 0;
 };
 

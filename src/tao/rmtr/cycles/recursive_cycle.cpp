@@ -82,7 +82,9 @@ Cycle::Result RecursiveCycle::run(Demand demand, const StepMonitor &monitor) {
   return {linearIterations_};
 }
 
-PetscInt RecursiveCycle::solveModel(BoxQuadratic &quadratic, Goal) { return stages_.back()->solver->solve(quadratic); }
+Outcome RecursiveCycle::solveModel(BoxQuadratic &quadratic, Goal, int) {
+  return {stages_.back()->solver->solve(quadratic)};
+}
 
 bool RecursiveCycle::isCritical(PetscInt level) const {
   const Stage &stage = *stages_[level];

@@ -17,7 +17,7 @@ public:
   ~RecursiveCycle() override;
 
   Result run(Demand demand, const StepMonitor &monitor) override;
-  PetscInt solveModel(BoxQuadratic &quadratic, Goal goal) override;
+  Outcome solveModel(BoxQuadratic &quadratic, Goal goal, int sweeps) override;
   void view(PetscViewer viewer) const override;
 
 private:

@@ -146,6 +146,16 @@ bool Descent::residualIsWithin(double relativeChange) {
   return freeNorm(x_, scaled, lower_, upper_) <= relativeChange * norm(x_);
 }
 
+Descent::Forces Descent::forces() {
+  if (hessianEvaluations_ == 0 || !hessianIsIntact() || hessian_.action != hessian_.entries) hessian();
+  Vec product = scratch(0), ofDiagonal = scratch(1);
+  TRY(MatMult(hessian_.action, x_, product));
+  if (hessian_.dominant && hessian_.action != hessian_.entries) hessian_.dominant->weigh(product);
+  jacobiWeights(hessian_, ofDiagonal);
+  TRY(VecPointwiseDivide(ofDiagonal, x_, ofDiagonal));
+  return {norm(product), dot(x_, product), hessian_.entries ? dot(x_, ofDiagonal) : 0};
+}
+
 // From the size of the terms that cancel in the objective.
 double Descent::valueNoise() {
   if (valueNoise_) return *valueNoise_;
@@ -188,6 +198,7 @@ double Descent::integrateSlope(double startSlope, double endSlope, double predic
 }
 
 void Descent::evaluateTrial(Vec step, double length) {
+  objective_.removeNullSpace(step);
   moveWithin(Reader(x_), Reader(step), length, Reader(lower_), Reader(upper_), Writer(shown_).data());
   showing_ = Shown::trial;
   trialValue_ = objective_.evaluate(shown_, shownGradient_);

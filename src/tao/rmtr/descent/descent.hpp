@@ -50,6 +50,11 @@ public:
   PetscInt hessianEvaluations() const { return hessianEvaluations_; }
   // Whether a relative change of this size in x could explain the residual.
   bool residualIsWithin(double relativeChange);
+  // By the last Hessian H, with its diagonal D.
+  struct Forces {
+    double size, work, diagonalWork; // |Hx|, x.Hx and x.Dx
+  };
+  Forces forces();
 
   // How much the objective falls along length * step. It is minus infinity if the objective is undefined there.
   double tryStep(Vec step, double length, double predictedReduction);

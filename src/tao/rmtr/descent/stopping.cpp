@@ -12,6 +12,7 @@ static constexpr double convincingFall = 1e-6; // of the residual
 void Stopping::restart() {
   newtonStep = lowestResidual_ = std::numeric_limits<double>::infinity();
   doubtsTolerances_ = false;
+  startSize_ = lastSize_ = norm(descent_.x());
 }
 
 double Stopping::tolerance() const {
@@ -40,13 +41,43 @@ void Stopping::discountStiffRows(Mat entries) {
     tao_->gnorm0 = std::min(tao_->gnorm0, freeNorm(descent_.x(), weighed, descent_.lower(), descent_.upper()));
 }
 
+// An iterate may be large without any force behind it, as where a body is barely held. What is small against it must
+// therefore be small against the forces too.
+bool Stopping::isSmallAgainstForces() { return descent_.residual() <= convincingFall * descent_.forces().size; }
+
+// It is so far along a direction without curvature that round-off would hide the slope.
+bool Stopping::hasRunAway() {
+  constexpr double growth = 1e3;
+  if (descent_.residual() <= convincingFall * tao_->gnorm0 || !(norm(descent_.x()) > growth * startSize_)) return false;
+  const Descent::Forces forces = descent_.forces();
+  return std::abs(forces.work) < roundOff * forces.diagonalWork;
+}
+
+bool Stopping::fallsWithoutEnd() {
+  constexpr double beyondAnyUnits = 1e30, nearRoundOff = 1e-12;
+  const double size = norm(descent_.x());
+  if (size > beyondAnyUnits * std::max(1.0, startSize_)) return true;
+  if (size <= 2 * lastSize_) return false;
+  lastSize_ = size;
+  return hasRunAway() && descent_.residualIsWithin(nearRoundOff);
+}
+
+bool Stopping::isAtRoundOff(double relativeChange) {
+  return descent_.residualIsWithin(relativeChange) && !hasRunAway();
+}
+
 bool Stopping::isSettled(double relativeDistance) {
-  return newtonStep <= relativeDistance * norm(descent_.x()) || descent_.residualIsWithin(roundOff);
+  constexpr double defaultDistance = 1e-8;
+  const bool chosen = relativeDistance > defaultDistance;
+  return (newtonStep <= relativeDistance * norm(descent_.x()) && (chosen || isSmallAgainstForces())) ||
+         isAtRoundOff(roundOff);
 }
 
 bool Stopping::isSolvedInAnyUnits() {
-  return descent_.residual() <= convincingFall * tao_->gnorm0 || newtonStep <= convincingFall * norm(descent_.x()) ||
-         descent_.residualIsWithin(1e-10);
+  if (descent_.residual() <= convincingFall * tao_->gnorm0) return true;
+  const bool smallAgainstIterate =
+      newtonStep <= convincingFall * norm(descent_.x()) || descent_.residualIsWithin(1e-10);
+  return smallAgainstIterate && (isSmallAgainstForces() || isAtRoundOff(roundOff));
 }
 
 // Whether the radius has collapsed, or the residual is stuck at its round-off.
@@ -83,13 +114,16 @@ void Stopping::review(bool endsAtStall) {
   if (reason != TAO_CONTINUE_ITERATING) return;
 
   const bool mayEndAtRoundOff = !ownTest && isDefault.gatol;
-  if (mayEndAtRoundOff && std::isfinite(newtonStep) && newtonStep <= 1e-10 * norm(descent_.x()))
+  if (mayEndAtRoundOff && std::isfinite(newtonStep) && newtonStep <= 1e-10 * norm(descent_.x()) &&
+      (isSmallAgainstForces() || isAtRoundOff(roundOff)))
     reason = TAO_CONVERGED_STEPTOL;
   else if (tao_->niter >= tao_->max_it)
     reason = TAO_DIVERGED_MAXITS;
   else if (endsAtStall && hasStalled()) {
     // The round-off of a program's own sums can far exceed that of x.
-    const bool solved = !ownTest && (byDefault || isDefault.gatol) && descent_.residualIsWithin(1e6 * roundOff);
+    const bool solved =
+        !ownTest && (byDefault || isDefault.gatol) &&
+        (isSmallAgainstForces() ? descent_.residualIsWithin(1e6 * roundOff) : isAtRoundOff(100 * roundOff));
     reason = !solved ? TAO_DIVERGED_TR_REDUCTION : byDefault ? claimed : TAO_CONVERGED_STEPTOL;
   }
 }

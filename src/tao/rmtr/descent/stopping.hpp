@@ -9,7 +9,7 @@
 
 namespace taormtr {
 
-// All methods but restart() are collective.
+// All methods are collective.
 class Stopping {
 public:
   Stopping(Tao tao, Descent &descent) : tao_(tao), descent_(descent) {}
@@ -22,6 +22,8 @@ public:
   void review(bool endsAtStall);
   // Whether the iterate is known to be within this relative distance of a solution, or as near as round-off allows.
   bool isSettled(double relativeDistance);
+  // After each step.
+  bool fallsWithoutEnd();
   // The residual that would end the solve.
   double tolerance() const;
 
@@ -29,12 +31,15 @@ public:
   double newtonStep = std::numeric_limits<double>::infinity();
 
 private:
+  bool isSmallAgainstForces();
+  bool hasRunAway();
+  bool isAtRoundOff(double relativeChange);
   bool isSolvedInAnyUnits();
   bool hasStalled();
 
   Tao tao_;
   Descent &descent_;
-  double lowestResidual_ = 0;
+  double lowestResidual_ = 0, startSize_ = 0, lastSize_ = 0;
   PetscInt cyclesWithoutProgress_ = 0;
   bool doubtsTolerances_ = false;
 };

@@ -164,6 +164,12 @@ void GalerkinProduct::computeRows(const BlockMatrix &fine, const NodeFlags &mask
   stencils_.multiply(fine, prolongation_.supports(), columnMask.data(), coarseRows.data(), pattern_.starts.data(),
                      slots_.data(), assembly_.slots());
   assembly_.finish();
+  // Both factors cost a product for each block and weight. Rows are taken to be alike.
+  const double share = static_cast<double>(std::count(coarseRows.begin(), coarseRows.end(), 1)) /
+                       std::max<double>(prolongation_.localCoarseNodes(), 1);
+  const double weightsOfRow =
+      static_cast<double>(prolongation_.weights().columns.size()) / std::max<double>(fine.rows(), 1);
+  TRY(PetscLogFlops(4 * share * weightsOfRow * fine.own().starts[fine.rows()] * fine.blockSize() * fine.blockSize()));
 }
 
 void GalerkinProduct::compute(const BlockMatrix &fine, const NodeFlags &mask) {

@@ -185,7 +185,8 @@ void Hierarchy::discover(const FineLevel &fine, const std::string &prefix) {
   if (size() > 1) return;
   layout_.reset();
   stages_[0].like = share(fine.solution);
-  source_ = tiny ? "one level, since the problem is tiny" : "one level, since the problem does not coarsen";
+  if (source_.rfind("one level", 0) != 0)
+    source_ = tiny ? "one level, since the problem is tiny" : "one level, since the problem does not coarsen";
 }
 
 // Our own levels keep the nodal kernels. PETSc's take any near-null space and any size of block.
@@ -209,6 +210,10 @@ void Hierarchy::coarsenMatrix(const FineLevel &fine, const std::string &prefix) 
     }
     layout_.reset();
     blockSize_ = declaredBlockSize(fine.hessian);
+  }
+  if (!asksForPetscMultigrid(prefix) && fine.factorIsCheaper && fine.factorIsCheaper()) {
+    source_ = "one level, since a factorisation costs less than PETSc's levels";
+    return;
   }
   std::string method;
   std::vector<Owned<Mat>> all =

@@ -7,6 +7,7 @@
 #include "tao/rmtr/hierarchy/galerkin_product.hpp"
 #include "tao/rmtr/hierarchy/transfers.hpp"
 
+#include <functional>
 #include <memory>
 
 namespace taormtr {
@@ -43,6 +44,8 @@ struct FineLevel {
   Vec coordinates = nullptr;
   // Only the accelerated cycle can work in a NodeLayout, or on more levels than the program knows of.
   bool mayRearrange = false, mayExtend = false;
+  // Is asked before PETSc's algebraic levels are built, which are dear.
+  std::function<bool()> factorIsCheaper = nullptr;
 };
 
 // Whether any option is meant for it. The prefix is the solver's.

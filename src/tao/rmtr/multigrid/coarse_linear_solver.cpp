@@ -2,6 +2,7 @@
 
 #include "support/compat.hpp"
 #include "tao/rmtr/base/events.hpp"
+#include "tao/rmtr/base/notice.hpp"
 #include "tao/rmtr/base/vectors.hpp"
 
 #include <algorithm>
@@ -33,6 +34,16 @@ bool usesSolver(PC pc, const char *name) {
   return solver && std::string(solver) == name;
 }
 
+// It has one rank, so on several each gets the whole matrix.
+void useOwnFactorisation(KSP ksp) {
+  TRY(PCSetType(preconditionerOf(ksp), sizeOf(commOf(ksp)) > 1 ? PCREDUNDANT : PCCHOLESKY));
+  PC pc = factoringPC(ksp);
+  TRY(PCSetType(pc, PCCHOLESKY));
+  TRY(PCFactorSetMatOrderingType(pc, MATORDERINGND));
+  TRY(PCFactorSetShiftType(pc, MAT_SHIFT_NONE));
+  TRY(PCFactorSetZeroPivot(pc, 1e-15));
+}
+
 } // namespace
 
 CoarseLinearSolver::CoarseLinearSolver(KSP ksp, PetscInt unknowns, bool readOptions, double leastShift)
@@ -46,7 +57,12 @@ void CoarseLinearSolver::analyse(const BlockMatrix &matrix) {
   const auto global = [&](PetscInt column) {
     return column < owned ? unknowns.first() + column : matrix.ghosts()[(column - owned) / size] * size + column % size;
   };
+  const std::size_t entries =
+      static_cast<std::size_t>(size * size) *
+      (matrix.own().starts[matrix.rows()] + (matrix.hasRemote() ? matrix.remote().starts[matrix.rows()] : 0));
   SparseRows pattern;
+  reserveLarge(pattern.columns, entries + owned);
+  reserveLarge(slots_, entries);
   const auto endRowsBefore = [&](PetscInt row) {
     while (pattern.rows() < row) {
       pattern.columns.push_back(global(pattern.rows()));
@@ -81,6 +97,7 @@ void CoarseLinearSolver::configure(PetscInt unknowns, bool readOptions) {
   // Below this size a call to MUMPS costs more than the arithmetic.
   constexpr PetscInt smallSize = 1500;
   PC pc = preconditionerOf(ksp_);
+  char solver[64] = "";
   PCType pcType = nullptr;
   KSPType kspType = nullptr;
   PetscBool solverNamed = PETSC_FALSE, pcNamed = PETSC_FALSE;
@@ -89,18 +106,19 @@ void CoarseLinearSolver::configure(PetscInt unknowns, bool readOptions) {
   TRY(PCGetType(pc, &pcType));
   TRY(KSPGetType(ksp_, &kspType));
   if (readOptions) {
-    TRY(PetscOptionsHasName(database, prefix.c_str(), "-pc_factor_mat_solver_type", &solverNamed));
+    TRY(PetscOptionsGetString(database, prefix.c_str(), "-pc_factor_mat_solver_type", solver, sizeof solver,
+                              &solverNamed));
     TRY(PetscOptionsHasName(database, prefix.c_str(), "-pc_type", &pcNamed));
   }
   const bool ownChoice = !pcType && !pcNamed && !solverNamed;
   const bool mumps = PetscDefined(HAVE_MUMPS) && (!ownChoice || unknowns > smallSize);
-  if (!pcType) TRY(PCSetType(pc, ownChoice && !mumps && sizeOf(commOf(ksp_)) > 1 ? PCREDUNDANT : PCCHOLESKY));
-  if (!pcType && hasType(pc, PCREDUNDANT)) TRY(PCSetType(factoringPC(ksp_), PCCHOLESKY));
-  if (!pcType && mumps) TRY(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
-  if (ownChoice && !mumps) {
-    TRY(PCFactorSetMatOrderingType(factoringPC(ksp_), MATORDERINGND));
-    TRY(PCFactorSetShiftType(factoringPC(ksp_), MAT_SHIFT_NONE));
-    TRY(PCFactorSetZeroPivot(factoringPC(ksp_), 1e-15));
+  if (!pcType && !pcNamed && !mumps && (!solverNamed || std::string(solver) == MATSOLVERMUMPS)) {
+    if (solverNamed) notice(commOf(ksp_), "this PETSc lacks MUMPS, so its own factorisation is used");
+    useOwnFactorisation(ksp_);
+    readOptions = readOptions && !solverNamed;
+  } else if (!pcType) {
+    TRY(PCSetType(pc, PCCHOLESKY));
+    if (mumps) TRY(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
   }
   if (readOptions) TRY(PCSetFromOptions(pc));
   if (!kspType) {

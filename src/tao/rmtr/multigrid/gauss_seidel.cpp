@@ -243,6 +243,7 @@ MULTIVERSIONED void loadRows(Storage &a, const BlockMatrix &matrix, double scale
 } // namespace
 
 void GaussSeidel::analyse(const BlockMatrix &matrix) {
+  ownBlocks_ = matrix.own().starts[matrix.rows()];
   const std::size_t size = blockSize_ = matrix.blockSize(), width = paddedSize(blockSize_), nodes = matrix.rows();
   const BlockRows &own = matrix.own(), &remote = matrix.remote();
   Storage &a = storage_ = Storage();
@@ -331,7 +332,13 @@ void GaussSeidel::subtractBorder(const float *x, float *result) {
   });
 }
 
+void GaussSeidel::logPass() const {
+  const double blocks = static_cast<double>(ownBlocks_) + static_cast<double>(storage_.borderColumns.size());
+  TRY(PetscLogFlops(2 * blocks * blockSize_ * blockSize_));
+}
+
 void GaussSeidel::multiply(const float *x, float *y) {
+  logPass();
   const Storage &a = storage_;
   halo_.fetch(x, ghosts_.data());
   withBlockSize(blockSize_, [&](auto size) {
@@ -349,12 +356,14 @@ void GaussSeidel::multiply(const float *x, float *y) {
 }
 
 void GaussSeidel::forward(const float *b, float *x, float *residual) {
+  logPass();
   withBlockSize(blockSize_,
                 [&](auto size) { (isBanded() ? banded::forward : sweepForward<size()>)(storage_, b, x, residual); });
   subtractBorder(x, residual);
 }
 
 void GaussSeidel::backward(const float *b, float *x, float *work) {
+  logPass();
   std::copy_n(b, storage_.raise.size(), work);
   subtractBorder(x, work);
   withBlockSize(blockSize_,
@@ -362,6 +371,7 @@ void GaussSeidel::backward(const float *b, float *x, float *work) {
 }
 
 void GaussSeidel::projected(const float *b, const float *lower, const float *upper, float *x, float *residual) {
+  logPass();
   withBlockSize(blockSize_, [&](auto size) {
     (isBanded() ? banded::projected : sweepProjected<size()>)(storage_, b, lower, upper, x, residual);
   });

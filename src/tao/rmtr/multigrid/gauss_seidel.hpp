@@ -36,8 +36,10 @@ private:
   void analyse(const BlockMatrix &matrix);
   void loadBorder(const BlockMatrix &matrix, double scale);
   void subtractBorder(const float *x, float *result);
+  void logPass() const;
 
   int blockSize_ = 1;
+  PetscInt ownBlocks_ = 0;
   PatternWatch watch_;
   SweepStorage storage_;
   Halo halo_;

@@ -88,7 +88,12 @@ Transfer::Transfer(const Prolongation &prolongation)
   }
 }
 
+static double flopsOf(const Prolongation &prolongation) {
+  return 2.0 * prolongation.blockSize() * static_cast<double>(prolongation.weights().columns.size());
+}
+
 void Transfer::restrictTo(const float *fine, float *coarse) const {
+  TRY(PetscLogFlops(flopsOf(prolongation_)));
   if (!runs_.empty())
     restrictByRuns(runs_, prolongation_.supports(), fine, coarse);
   else
@@ -99,6 +104,7 @@ void Transfer::restrictTo(const float *fine, float *coarse) const {
 }
 
 void Transfer::addInterpolated(float *coarse, float *fine) const {
+  TRY(PetscLogFlops(flopsOf(prolongation_)));
   halo_.fetch(coarse, coarse + ownedValues_);
   if (!runs_.empty()) return interpolateByRuns(runs_, prolongation_.supports(), coarse, fine);
   withBlockSize(prolongation_.blockSize(),

@@ -3,6 +3,8 @@
 #include "support/compat.hpp"
 #include "tao/rmtr/objective/symmetry.hpp"
 
+#include <cmath>
+
 namespace taormtr {
 namespace {
 
@@ -23,8 +25,11 @@ bool hasEntries(Mat matrix) {
   return (available && !hasType(matrix, MATSHELL)) || hasType(matrix, MATIS);
 }
 
-// The matrix itself if it is AIJ or BAIJ, and otherwise a copy that is.
-BlockMatrix inPlace(Mat matrix) { return {matrix, std::max(1, BlockMatrix::storedBlockSize(matrix))}; }
+// Null if there is only a term of low rank.
+Mat sparsePartOf(Mat matrix) {
+  if (hasType(matrix, MATLRC)) TRY(MatLRCGetMats(matrix, &matrix, nullptr, nullptr, nullptr));
+  return matrix;
+}
 
 } // namespace
 
@@ -35,10 +40,29 @@ double FineObjective::evaluate(Vec x, Vec gradient) {
   PetscReal value = 0;
   TRY(TaoComputeObjectiveAndGradient(tao_, x, &value, gradient));
   if (negated) TRY(VecScale(gradient, -1));
+  unbalancedPart_.reset();
+  if (!nullSpace()) return value;
+  const Owned<Vec> removed = duplicate(gradient);
+  TRY(VecCopy(gradient, removed));
+  if (!std::isfinite(norm(gradient, NORM_1))) return value;
+  removeNullSpace(gradient);
+  TRY(VecAXPY(removed, -1, gradient));
+  unbalancedPart_ = norm(removed);
   return value;
 }
 
+MatNullSpace FineObjective::nullSpace() const {
+  MatNullSpace space = nullptr;
+  if (tao_->hessian && !bounded) TRY(MatGetNullSpace(tao_->hessian, &space));
+  return space;
+}
+
+void FineObjective::removeNullSpace(Vec vector) const {
+  if (MatNullSpace space = nullSpace()) TRY(MatNullSpaceRemove(space, vector));
+}
+
 void FineObjective::obtainMatrices(Vec x) {
+  lowRank_ = false;
   if (!compat::hasHessian(tao_)) {
     action_ = entries_ =
         share(coloured_.differentiate([&](Vec at, Vec g) { return TaoComputeGradient(tao_, at, g); }, x));
@@ -50,10 +74,13 @@ void FineObjective::obtainMatrices(Vec x) {
   const Owned<Mat> given[] = {share(tao_->hessian), share(preconditioning())};
   TRY(TaoComputeHessian(tao_, x, given[0], given[1]));
   action_ = share(tao_->hessian);
-  for (Mat matrix : {preconditioning(), tao_->hessian})
-    if (hasEntries(matrix)) {
-      source_ = matrix == action_ ? "assembled by the program" : "the program's, with its preconditioning matrix";
-      entries_ = share(inPlace(matrix).mat());
+  for (Mat matrix : {sparsePartOf(preconditioning()), sparsePartOf(tao_->hessian)})
+    if (matrix && hasEntries(matrix)) {
+      lowRank_ = matrix != action_ && matrix == sparsePartOf(action_);
+      source_ = lowRank_            ? "the program's, with a term of low rank that the levels leave out"
+                : matrix == action_ ? "assembled by the program"
+                                    : "the program's, with its preconditioning matrix";
+      entries_ = share(BlockMatrix::asStored(matrix).mat());
       if (matrix == action_) action_ = entries_;
       return;
     }
@@ -66,7 +93,7 @@ void FineObjective::obtainMatrices(Vec x) {
 // A preconditioning matrix may be far sparser than the Hessian, so the action must confirm what it shows.
 const DominantRows *FineObjective::decouple(Vec like) {
   if (entries_) {
-    const BlockMatrix matrix = inPlace(entries_);
+    const BlockMatrix matrix = BlockMatrix::asStored(entries_);
     if (!ofEntries_.find(matrix)) return nullptr;
     const bool same = action_ == entries_;
     entries_ = share(ofEntries_.decouple(matrix));
@@ -94,7 +121,7 @@ Hessian FineObjective::hessian(Vec x, Vec gradient) {
   if (same) action_ = entries_;
   if (modes && entries_ && entries_ != watched_[0].matrix && entries_ != watched_[1].matrix)
     TRY(MatSetNearNullSpace(entries_, modes));
-  return {action_, entries_, dominant};
+  return {action_, entries_, dominant, false, lowRank_};
 }
 
 void FineObjective::acceptHessianChanges() {

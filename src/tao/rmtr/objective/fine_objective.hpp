@@ -27,7 +27,12 @@ public:
   Hessian hessian(Vec x, Vec gradient) override;
   bool hessianIsIntact() const override;
   bool hasValue() const override { return kind_.hasValue; }
+  void removeNullSpace(Vec vector) const override;
 
+  // The one that the program has attached to its Hessian, if that counts.
+  MatNullSpace nullSpace() const;
+  // The norm of what the last evaluation took out of the gradient for it; nothing if there was none.
+  std::optional<double> unbalancedPart() const { return unbalancedPart_; }
   const ProblemKind &kind() const { return kind_; }
   const char *hessianSource() const { return source_; }
   // Takes the program's matrices, as they are now, for those of the last Hessian.
@@ -35,6 +40,7 @@ public:
 
   bool negated = false;     // the energy is that of minus the residual
   bool symmetrised = false; // only the symmetric part of the entries is used
+  bool bounded = false;     // a null space would then lead out of the bounds
 
 private:
   // A matrix of the program's, kept alive even if the program replaces it.
@@ -51,9 +57,10 @@ private:
   const char *source_ = "not evaluated yet";
   std::array<Watched, 2> watched_;
   Owned<Mat> action_, entries_, secant_;
+  std::optional<double> unbalancedPart_;
   ColouredEntries coloured_;
   DominantRows ofEntries_, ofAction_;
-  bool actionMayHaveDominantRows_ = true;
+  bool actionMayHaveDominantRows_ = true, lowRank_ = false;
 };
 
 } // namespace taormtr

@@ -13,6 +13,8 @@ public:
   virtual Hessian hessian(Vec x, Vec gradient) = 0;
   // Collective. Whether the last Hessian's matrices are still as they were returned.
   virtual bool hessianIsIntact() const { return true; }
+  // Removes a vector's part along which the objective is said to be constant.
+  virtual void removeNullSpace(Vec) const {}
   // False if evaluate() gives the gradient alone.
   virtual bool hasValue() const { return true; }
 };

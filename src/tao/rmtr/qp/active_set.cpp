@@ -10,8 +10,7 @@ ActiveSet::ActiveSet(Vec like, CoarseLinearSolver &linearSolver, PetscInt maxIte
 PetscInt ActiveSet::solve(BoxQuadratic &quadratic) {
   Mat entries = quadratic.hessian().entries;
   if (!entries) return cauchyStep_.solve(quadratic);
-  const int stored = BlockMatrix::storedBlockSize(entries);
-  const BlockMatrix matrix(entries, stored > 0 ? stored : 1);
+  const BlockMatrix matrix = BlockMatrix::asStored(entries);
   double target = 0;
   bool wholeStep = false;
   PetscInt iteration = 0;

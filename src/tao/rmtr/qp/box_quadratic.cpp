@@ -118,6 +118,15 @@ void BoxQuadratic::finish() {
   }
 }
 
+bool BoxQuadratic::shrinkTo(double radius, Vec gradient) {
+  const double share = (1 + 4 * PETSC_MACHINE_EPSILON) * radius / stepSize(), slope = dot(gradient, step_);
+  if (share >= 1) return false;
+  reduction_ = share * (share * (reduction_ + slope) - slope);
+  TRY(VecScale(step_, share));
+  TRY(VecAXPBY(gradient_, 1 - share, share, gradient));
+  return true;
+}
+
 double BoxQuadratic::freeGradientNorm() const { return std::sqrt(sumOver(comm_, freeSquares<false>(*this, nullptr))); }
 
 double BoxQuadratic::markFree(Vec free) const {

@@ -35,6 +35,8 @@ public:
   void start(Hessian hessian, Vec gradient);
   // Collective. Solves those rows again, for the others' present step.
   void finish();
+  // Collective. Scales a step that exceeds the radius, and says so. The gradient is that of start().
+  bool shrinkTo(double radius, Vec gradient);
 
   MPI_Comm comm() const { return comm_; }
   const Hessian &hessian() const { return hessian_; }

@@ -64,8 +64,9 @@ std::optional<double> FaceCG::solveOnFace(const BoxQuadratic &quadratic, const G
 Outcome FaceCG::solve(BoxQuadratic &quadratic, const Goal &goal) {
   Outcome outcome;
   double remaining = quadratic.markFree(free_);
-  for (PetscInt faces = 0;
-       remaining > goal.gradientNorm && !outcome.cutShort && outcome.cycles < maxSteps_ && faces < maxFaces_; ++faces) {
+  for (PetscInt faces = 0; remaining > (faces > 0 ? goal.gradientNorm : 0) && !outcome.cutShort &&
+                           outcome.cycles < maxSteps_ && faces < maxFaces_;
+       ++faces) {
     std::optional<double> length;
     while (!length) length = solveOnFace(quadratic, goal, outcome);
     if (quadratic.search(direction_, *length, directionProduct_) == BoxQuadratic::Move::none) break;

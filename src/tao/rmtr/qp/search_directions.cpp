@@ -62,7 +62,7 @@ void SearchDirections::sweep(SingleQuadratic &quadratic) {
 }
 
 SearchDirections::Newton SearchDirections::newton(SingleQuadratic &quadratic, const Goal &goal) {
-  constexpr double enoughOnWrongFace = 0.1, stagnant = 0.5, tightGoal = 0.05;
+  constexpr double enoughOnWrongFace = 0.1, stagnant = 0.5, tightGoal = 0.05, flopsOfStep = 13;
   const FlushSubnormals flush;
   MPI_Comm comm = quadratic.comm();
   Krylov &k = krylov_;
@@ -100,12 +100,14 @@ SearchDirections::Newton SearchDirections::newton(SingleQuadratic &quadratic, co
     const auto [squares, outside, beyondRadius] =
         sumsOver(comm, progress.squaredResidual, progress.outside, progress.largest > radius);
     length = beyondRadius > 0 ? radius / maxOver(comm, progress.largest) : 1;
+    TRY(PetscLogFlops(flopsOfStep * static_cast<double>(size)));
     result.reachedRadius = beyondRadius > 0;
     const double before = std::exchange(remaining, quadratic.gradientUnit() * std::sqrt(squares));
     if (result.negativeCurvature || result.reachedRadius) break;
     result.stopped = goal.allowsMore && !goal.allowsMore(before, remaining);
     if (result.stopped || remaining <= goal.gradientNorm) break;
-    if (outside > 0 && (result.cycles >= patience_ || remaining <= enoughOnWrongFace * quadratic.gradientNorm())) break;
+    if (outside > 0 && remaining <= enoughOnWrongFace * quadratic.gradientNorm()) break;
+    if ((outside > 0 || multigrid_.lagging()) && result.cycles >= patience_) break;
   }
   // Restarts keep CG from finding the modes that the coarse levels lack, such as two arms that bend apart.
   // Only a model that has earned a tight goal is worth the wait.

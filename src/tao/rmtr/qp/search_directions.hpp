@@ -31,7 +31,7 @@ public:
 private:
   TruncatedMultigrid &multigrid_;
   PetscInt maxKrylovSteps_;
-  PetscInt patience_ = 10; // the steps after which CG starts again, if it has left the box
+  PetscInt patience_ = 10; // the steps after which CG starts again, if it has left the box or its levels lag
   Krylov krylov_;
 };
 

@@ -22,8 +22,18 @@ Method::Method(Setup &setup, DM dm, FineObjective &objective, Descent &descent)
   blockSize_ = blockSizeOf(hessian);
   assembled_ = hessian.action == hessian.entries;
   const bool likelyAccelerated = settings.cycle != TAO_RMTR_CYCLE_RECURSIVE && settings.model == TAORMTRMODELGALERKIN;
-  buildLevels(
-      {tao_->solution, dm, hessian.entries, setup.coordinates, likelyAccelerated && assembled_, likelyAccelerated});
+  const auto factorIsCheaper = [&] {
+    factor_ = createFactorSolver();
+    factor_->setMatrix(hessian.entries, nullptr);
+    const std::optional<CostRule::FactorWork> work = factor_->estimate();
+    if (!work || work->analysis + work->solve > 2 * work::petscLevels(factor_->matrixSize())) factor_.reset();
+    return factor_ != nullptr;
+  };
+  FineLevel fine{tao_->solution,   dm, hessian.entries, setup.coordinates, likelyAccelerated && assembled_,
+                 likelyAccelerated};
+  if (likelyAccelerated && !setup.needsEnergies(settings.hierarchy.limits.levels))
+    fine.factorIsCheaper = factorIsCheaper;
+  buildLevels(fine);
   // A level's own options may have chosen another model.
   if (likelyAccelerated && !allGalerkin()) buildLevels({tao_->solution, dm, hessian.entries, setup.coordinates});
   createCycle(objective, descent);
@@ -93,14 +103,20 @@ std::vector<LevelSettings> Method::readLevelSettings() const {
   return all;
 }
 
-std::unique_ptr<SubproblemSolver> Method::createSubproblemSolver(Vec like) {
+std::unique_ptr<FactorSolver> Method::createFactorSolver() const {
   const Settings &settings = setup_.settings;
+  return std::make_unique<FactorSolver>(setup_.createKSP("tao_rmtr_factor_"), settings.fromOptions,
+                                        1e6 * settings.factorMegabytes, 2 * settings.multigrid.maxRounds);
+}
+
+std::unique_ptr<SubproblemSolver> Method::createSubproblemSolver(Vec like) {
   std::unique_ptr<SubproblemSolver> solver;
-  if (levels() > 1)
+  if (factor_)
+    solver = std::move(factor_);
+  else if (levels() > 1)
     solver = std::make_unique<CheapestSolver>(
-        std::make_unique<MultigridSolver>(*hierarchy_, *coarseSolver_, settings.multigrid),
-        setup_.createKSP("tao_rmtr_factor_"), settings.fromOptions, 1e6 * settings.factorMegabytes,
-        settings.multigrid.maxRounds);
+        std::make_unique<MultigridSolver>(*hierarchy_, *coarseSolver_, setup_.settings.multigrid),
+        createFactorSolver());
   else if (const LevelSettings level = readLevelSettings()[0]; blockSize_ == 0)
     solver = std::make_unique<MatrixFreeSolver>(like, level.qpIterations, level.qpTolerance);
   else
@@ -117,9 +133,12 @@ void Method::createCycle(FineObjective &objective, Descent &descent) {
   const bool oneLevelAsked = settings.hierarchy.limits.levels == 1 || setup_.declaredLevels.size() == 1;
   const bool accelerated =
       settings.cycle != TAO_RMTR_CYCLE_RECURSIVE && allGalerkin() && (levels() > 1 ? blockSize_ > 0 : !oneLevelAsked);
-  // The multigrid's right-hand sides have passed through single precision.
-  coarseSolver_ = std::make_unique<CoarseLinearSolver>(
-      setup_.coarseKSP(), hierarchy_->unknowns(0), settings.fromOptions, accelerated && levels() > 1 ? 1e-8 : 1e-13);
+  // The multigrid's right-hand sides have passed through single precision, whose noise a null space would magnify.
+  coarseSolver_ =
+      std::make_unique<CoarseLinearSolver>(setup_.coarseKSP(), hierarchy_->unknowns(0), settings.fromOptions,
+                                           !accelerated || levels() == 1 ? 1e-13
+                                           : objective.nullSpace()       ? 1e-4
+                                                                         : 1e-8);
   if (accelerated)
     cycle_ =
         std::make_unique<AcceleratedCycle>(descent, objective, createSubproblemSolver(descent.x()), settings.rules,

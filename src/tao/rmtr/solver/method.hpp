@@ -1,6 +1,7 @@
 // The levels, the models and the cycle that a solver builds for one kind of Hessian.
 #pragma once
 
+#include "tao/rmtr/choice/factor_solver.hpp"
 #include "tao/rmtr/cycles/level_settings.hpp"
 #include "tao/rmtr/models/model.hpp"
 #include "tao/rmtr/solver/setup.hpp"
@@ -27,13 +28,15 @@ private:
   void createModels();
   bool allGalerkin() const;
   std::vector<LevelSettings> readLevelSettings() const;
+  std::unique_ptr<FactorSolver> createFactorSolver() const;
   std::unique_ptr<SubproblemSolver> createSubproblemSolver(Vec like);
   void createCycle(FineObjective &objective, Descent &descent);
 
   Setup &setup_;
   Tao tao_;
-  PetscInt blockSize_; // 0 without entries
-  bool assembled_;     // the entries are those of the action
+  PetscInt blockSize_;                   // 0 without entries
+  bool assembled_;                       // the entries are those of the action
+  std::unique_ptr<FactorSolver> factor_; // that has been chosen in place of levels, until the cycle takes it
   // Later members refer to earlier ones.
   std::unique_ptr<Hierarchy> hierarchy_;
   ModelSwitch modelSwitch_;

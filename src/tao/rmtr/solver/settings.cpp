@@ -9,6 +9,7 @@ void Settings::read(Options &options, MPI_Comm comm) {
   options.heading("Recursive multilevel trust region (RMTR)");
   options.choice("-tao_rmtr_cycle", "Kind of cycle", {"auto", "accelerated", "recursive"}, cycle);
   if (options.registered("-tao_rmtr_model", "Coarse model", modelRegistry(), model)) requireModelType(comm, model);
+  options.flag("-tao_rmtr_second_order", "End only where no curvature on the free unknowns is negative", secondOrder);
   options.flag("-tao_rmtr_monitor", "Print each trial step of each level", monitor);
 
   options.integer("-tao_rmtr_levels", "Most levels", hierarchy.limits.levels, Range::atLeast(1));

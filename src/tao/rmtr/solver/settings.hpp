@@ -15,7 +15,7 @@ struct Settings {
   TaoRMTRCycleType cycle = TAO_RMTR_CYCLE_AUTO;
   std::string model = TAORMTRMODELGALERKIN;
   double factorMegabytes = 4000; // on each rank
-  bool monitor = false;
+  bool monitor = false, secondOrder = false;
   bool fromOptions = false; // whether the levels, once they exist, read their options too
 
   void read(Options &options, MPI_Comm comm);

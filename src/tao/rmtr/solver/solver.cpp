@@ -111,6 +111,8 @@ void Solver::examineHessian() {
   if ((first && !(known && declared)) || (done >= 8 && (done & (done - 1)) == 0 && !setup.hessianUpdate))
     checkSymmetry();
   if (first && setup.host.refusesAsymmetry && findings_.asymmetry > 0) tao_->reason = TAO_DIVERGED_USER;
+  // The Hessian's routine may have attached it.
+  if (parts.objective.nullSpace() && !parts.objective.unbalancedPart()) descent.begin();
   if (!setup.host.kind.isResidual || done > 0) return;
   findings_.signs = signsOf(descent.hessian(), descent.lower(), descent.upper());
   findings_.mayNegate = findings_.signs.allNegative() && !setup.host.kind.hasValue && !isBounded(descent);
@@ -156,6 +158,29 @@ void Solver::takeStep(const StepMonitor &monitor) {
   ++tao_->niter;
 }
 
+Curvature Solver::lowestCurvature() {
+  REQUIRE(parts_ && !parts_->descent.wasMoved(), commOf(tao_), PETSC_ERR_ARG_WRONGSTATE,
+          "The curvature is that at the solution of a solve: call TaoSolve() first, and leave its solution alone");
+  prepareLevels();
+  return CurvatureFinder(parts_->descent, parts_->objective, parts_->method->cycle()).lowest();
+}
+
+// That counts as an iteration. Relative tolerances then refer to the residual on the way down, if that is larger.
+bool Solver::leaveSaddle() {
+  Parts &parts = *parts_;
+  prepareLevels();
+  if (!CurvatureFinder(parts.descent, parts.objective, parts.method->cycle()).leaveSaddle(tao_->trust0)) return false;
+  parts.descent.settle();
+  parts.method->cycle().forgetHessian();
+  parts.stopping.restart();
+  findings_.leftSaddle = true;
+  tao_->gnorm0 = std::max(tao_->gnorm0, parts.descent.residual());
+  tao_->reason = TAO_CONTINUE_ITERATING;
+  tao_->ksp_its = 0;
+  ++tao_->niter;
+  return true;
+}
+
 void Solver::report() {
   const Descent &descent = parts_->descent;
   tao_->trust = descent.radius;
@@ -165,8 +190,14 @@ void Solver::report() {
   parts_->stopping.review(setup.host.endsAtStall);
 }
 
+void Solver::endWithoutMinimum() {
+  tao_->reason = TAO_DIVERGED_USER;
+  if (!setup.host.kind.isResidual)
+    notice(commOf(tao_), "the objective falls without end, so it has no minimum. If the Hessian is singular, add a "
+                         "condition that holds the solution, or attach its null space with MatSetNullSpace()");
+}
+
 void Solver::iterate() {
-  constexpr double runaway = 1e25; // times the start's size
   Parts &parts = *parts_;
   Descent &descent = parts.descent;
   const auto endWithNan = [&] {
@@ -189,7 +220,12 @@ void Solver::iterate() {
   StepMonitor monitor;
   if (setup.settings.monitor) TRY(PetscViewerASCIIGetStdout(commOf(tao_), &monitor.viewer));
 
-  for (report(); tao_->reason == TAO_CONTINUE_ITERATING; report()) {
+  for (report(); tao_->reason >= TAO_CONTINUE_ITERATING; report()) {
+    if (tao_->reason > 0) {
+      if (!setup.settings.secondOrder || !leaveSaddle()) break;
+      if (tao_->niter > tao_->max_it) return void(tao_->reason = TAO_DIVERGED_MAXITS);
+      continue;
+    }
     if (!followProgram()) return endWithNan();
     if (tao_->reason == TAO_CONTINUE_ITERATING && (!parts.method || parts.method->cycle().needsHessian())) {
       examineHessian();
@@ -197,11 +233,14 @@ void Solver::iterate() {
     }
     if (tao_->reason != TAO_CONTINUE_ITERATING) return;
     takeStep(monitor);
-    findings_.ranAway =
-        setup.host.kind.isResidual && norm(descent.x(), NORM_INFINITY) > runaway * std::max(1.0, startSize);
-    if (findings_.ranAway) tao_->reason = TAO_DIVERGED_USER;
-    if (findings_.ranAway) return;
+    findings_.ranAway = parts.stopping.fallsWithoutEnd();
+    if (findings_.ranAway) return endWithoutMinimum();
   }
+  const double unbalanced = parts.objective.unbalancedPart().value_or(0);
+  if (tao_->reason > 0 && unbalanced > std::max(parts.stopping.tolerance(), 1e-6 * tao_->gnorm0) && tao_->niter > 0)
+    notice(commOf(tao_), format("a part of the %s, of norm %.2g, lies in the attached null space, and no solution can "
+                                "balance it; it was left out",
+                                setup.host.kind.isResidual ? "residual" : "gradient", unbalanced));
   // The program may ask about the levels after any solve.
   if (!parts.method && !setup.host.kind.isResidual) prepareLevels();
 }
@@ -215,7 +254,8 @@ void Solver::solve() {
   prepareIterate();
   TRY(TaoComputeVariableBounds(tao_));
   loadBounds(tao_, parts_->descent);
-  findings_ = {parts_->objective.symmetrised ? findings_.asymmetry : 0, {}, false, false};
+  parts_->objective.bounded = (tao_->XL || tao_->XU) && isBounded(parts_->descent);
+  findings_ = {parts_->objective.symmetrised ? findings_.asymmetry : 0, {}};
   solving_ = true;
   const PetscErrorCode code = guarded([&] { iterate(); });
   solving_ = false;

@@ -1,6 +1,7 @@
 // The state behind a Tao of type rmtr, and its outer loop.
 #pragma once
 
+#include "tao/rmtr/cycles/curvature.hpp"
 #include "tao/rmtr/objective/symmetry.hpp"
 #include "tao/rmtr/solver/setup.hpp"
 
@@ -20,7 +21,7 @@ public:
     double asymmetry = 0;   // 0 if it was negligible
     DiagonalSigns signs;    // of a residual's first Jacobian
     bool mayNegate = false; // its diagonal is negative, and minus the residual has the same solutions
-    bool ranAway = false;
+    bool ranAway = false, leftSaddle = false;
   };
   const Findings &findings() const { return findings_; }
 
@@ -31,6 +32,7 @@ public:
 
   // These are collective, and need a solve to have started.
   bool isSettled(double relativeDistance);
+  Curvature lowestCurvature();
   void checkSymmetry();
   void negateResidual();
 
@@ -41,10 +43,12 @@ private:
   struct Parts;
   void prepareIterate();
   void prepareLevels();
+  void endWithoutMinimum();
   void iterate();
   bool followProgram();
   void examineHessian();
   void takeStep(const StepMonitor &monitor);
+  bool leaveSaddle();
   void report();
 
   Tao tao_;

@@ -30,6 +30,7 @@ AcceleratedCycle::AcceleratedCycle(Descent &finest, FineObjective &objective, st
 void AcceleratedCycle::restart() {
   hessians_.restart();
   search_.restart();
+  reach_ = {};
   startFromCoarseLevels_ = false;
   forcing_ = loosestForcing;
   sweeps_ = 1;
@@ -37,7 +38,11 @@ void AcceleratedCycle::restart() {
 
 StepSearch::Found AcceleratedCycle::searchAlongStep(int tries) {
   Vec step = quadratic_.step();
-  const StepSearch::Ray ray{dot(descent_.gradient(), step), quadratic_.reduction(), std::abs(descent_.value()),
+  // A residual defines its problem, unless the objective jumps as at a wall. A gradient overrules only noise.
+  const double size = std::abs(descent_.value());
+  const double mostRise = objective_.kind().isResidual ? 1e3 * quadratic_.reduction() + 1e-4 * size : 1e-6 * size;
+  const StepSearch::Ray ray{dot(descent_.gradient(), step), quadratic_.reduction(), mostRise,
+                            objective_.kind().isResidual,
                             [&](double length, double predicted) { return descent_.probe(step, length, predicted); }};
   StepSearch::Found found = search_.search(ray, !metConcavity_, tries);
   if (found.valuesDisagree) {
@@ -92,11 +97,11 @@ void AcceleratedCycle::prepareHessian() {
     solver_->setMatrix(hessian_.entries, nullptr);
 }
 
-PetscInt AcceleratedCycle::solveModel(BoxQuadratic &quadratic, Goal goal) {
+Outcome AcceleratedCycle::solveModel(BoxQuadratic &quadratic, Goal goal, int sweeps) {
   prepareHessian();
-  const Outcome outcome = solver_->solve(quadratic, goal, 1);
+  const Outcome outcome = solver_->solve(quadratic, goal, sweeps);
   startFromCoarseLevels_ = !outcome.reachedGoal && !outcome.cutShort && outcome.unsettled > 0;
-  return outcome.cycles;
+  return outcome;
 }
 
 // A solve of one iteration, as a smoother or a linear problem has it, expects a whole Newton step.
@@ -110,24 +115,33 @@ Cycle::Result AcceleratedCycle::run(Demand demand, const StepMonitor &monitor) {
   return result;
 }
 
-Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) {
-  prepareHessian();
-  const bool stale = hessians_.next() == Source::kept;
-  const double radius = descent_.radius;
-  quadratic_.confine(descent_.x(), descent_.lower(), descent_.upper(), radius);
+Outcome AcceleratedCycle::findStep(Demand demand, double reach) {
+  quadratic_.confine(descent_.x(), descent_.lower(), descent_.upper(), reach);
   quadratic_.start(hessian_, descent_.gradient());
-  const double gradientNorm = quadratic_.freeGradientNorm(), residual = descent_.residual();
-  const double forcing = demand.lastChance && program_.tao->niter == 0 ? onlyForcing : forcing_;
+  const bool first = program_.tao->niter == 0;
+  const double gradientNorm = quadratic_.freeGradientNorm(),
+               forcing = demand.lastChance && first ? onlyForcing : forcing_;
   const double enough =
       std::max(forcing * gradientNorm, std::min(0.5 * demand.tolerance, loosestForcing * gradientNorm));
-  const double horizon = stale || program_.tao->niter == 0 ? demand.tolerance : 0;
-  if (startFromCoarseLevels_) solver_->startFromCoarseLevels(quadratic_, radius);
-  const Outcome outcome = solver_->solve(quadratic_, {enough, radius, true, horizon}, sweeps_);
+  const double horizon = first || hessians_.next() == Source::kept ? demand.tolerance : 0;
+  if (startFromCoarseLevels_) solver_->startFromCoarseLevels(quadratic_, reach);
+  const Outcome outcome = solver_->solve(quadratic_, {enough, reach, true, horizon}, sweeps_);
   quadratic_.finish();
   startFromCoarseLevels_ = !outcome.reachedGoal && !outcome.cutShort && outcome.unsettled > 0;
-
-  Result result{outcome.cycles};
   metConcavity_ = metConcavity_ || outcome.negativeCurvature;
+  return outcome;
+}
+
+Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) {
+  constexpr double beyondAnyStep = 1e12;
+  prepareHessian();
+  const bool stale = hessians_.next() == Source::kept, scales = reach_.scales() && !metConcavity_;
+  const double radius = descent_.radius, residual = descent_.residual();
+  Outcome outcome = findStep(demand, scales ? beyondAnyStep * radius : radius);
+  Result result{outcome.cycles};
+  if (scales && metConcavity_) result.linearIterations += (outcome = findStep(demand, radius)).cycles;
+  if (scales && quadratic_.shrinkTo(radius, descent_.gradient())) outcome.cutShort = true;
+
   const StepSearch::Found found = searchAlongStep(stale ? 1 : 12);
   const double length = found.length, ratio = found.ratio, size = quadratic_.stepSize();
   const bool accepted = rules_.accepts(ratio);
@@ -146,6 +160,7 @@ Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) 
     result.newtonStep = norm(quadratic_.step());
   if (accepted && length < 1) TRY(VecScale(quadratic_.step(), length));
   const StepRecord record{size, length, ratio, !metConcavity_, !stale};
+  reach_.review(length < 1 && size > radius / 2, accepted ? found.reduction : 0);
   heldBack_ = wasHeldBack(radius, record);
   descent_.radius = radiusAfter(rules_, radius, record);
   monitor(monitor.finest, length < 1 ? "shortened step" : "step", descent_, ratio, accepted);

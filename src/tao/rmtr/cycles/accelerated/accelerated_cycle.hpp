@@ -4,6 +4,7 @@
 
 #include "tao/rmtr/base/callback.hpp"
 #include "tao/rmtr/cycles/accelerated/hessian_policy.hpp"
+#include "tao/rmtr/cycles/accelerated/reach_policy.hpp"
 #include "tao/rmtr/cycles/accelerated/step_search.hpp"
 #include "tao/rmtr/cycles/cycle.hpp"
 #include "tao/rmtr/objective/fine_objective.hpp"
@@ -28,13 +29,14 @@ public:
   void forgetHessian() override { hessians_.forget(); }
   bool needsHessian() override;
   Result run(Demand demand, const StepMonitor &monitor) override;
-  PetscInt solveModel(BoxQuadratic &quadratic, Goal goal) override;
+  Outcome solveModel(BoxQuadratic &quadratic, Goal goal, int sweeps) override;
   Vec units() const override { return solver_->units(); }
   void view(PetscViewer viewer) const override;
 
 private:
   using Source = HessianPolicy::Source;
   Result step(Demand demand, const StepMonitor &monitor);
+  Outcome findStep(Demand demand, double reach);
   void updateHessian();
   void prepareHessian();
   StepSearch::Found searchAlongStep(int tries);
@@ -51,6 +53,7 @@ private:
   Hessian hessian_;
   PetscInt loadedHessian_ = -1;
   HessianPolicy hessians_;
+  ReachPolicy reach_;
   StepSearch search_;
 
   bool startFromCoarseLevels_ = false, metConcavity_ = false;

@@ -7,6 +7,13 @@ namespace taormtr {
 
 static constexpr double nearTheMinimum = 0.5; // as a ratio
 
+// It is worth a few trials to get rid of some of the slope.
+static bool isTooShort(const SlopeSamples &slopes, double length, double shareOfSlope, int trials) {
+  constexpr double steep = 0.7;
+  constexpr int manyTrials = 4;
+  return shareOfSlope > steep && trials < manyTrials && slopes.hasMinimumBeyond(length);
+}
+
 StepSearch::Found StepSearch::search(const Ray &ray, bool convex, int tries) {
   if (!(ray.reduction > 0)) return {};
   const Trial first = ray.trialAt(1, ray.reduction);
@@ -27,15 +34,17 @@ StepSearch::Found StepSearch::searchByValues(const Ray &ray, Trial trial, bool c
       gradientShare_ *= found.ratio;
       return search(ray, convex, tries);
     }
-    if (found.ratio > (convex ? nearTheMinimum : rules_.eta1) || attempt == tries) return found;
     slopes.add(found.length, trial.slope);
+    const bool good = found.ratio > (convex ? nearTheMinimum : rules_.eta1);
+    const bool tooShort = good && convex && isTooShort(slopes, found.length, trial.slope / ray.slope, attempt);
+    if ((good && !tooShort) || attempt == tries) return found;
     const bool slopesApprove = slopes.leastReduction(found.length) > nearTheMinimum * predicted;
-    if (convex && !slopesApprove && trial.slope <= 0 && rules_.accepts(found.ratio)) return found;
-    // A great jump is a wall that the program has put there.
-    const bool modest = std::abs(found.reduction) < 1e3 * ray.reduction + 1e-4 * ray.valueSize;
+    if (convex && !good && !slopesApprove && trial.slope <= 0 && rules_.accepts(found.ratio)) return found;
+    const bool modest =
+        -found.reduction <= ray.mostRise && (ray.slopesRule || !(std::abs(longer / found.ratio - 1) < 0.3));
     disagreements = slopesApprove && modest && found.reduction <= 0 ? disagreements + 1 : 0;
     found.valuesDisagree = disagreements == mostDisagreements;
-    const double next = convex && trial.slope > 0 ? slopes.nextLength() : rules_.gamma1 * found.length;
+    const double next = tooShort || (convex && trial.slope > 0) ? slopes.nextLength() : rules_.gamma1 * found.length;
     if (found.valuesDisagree || !(slopes.modelReduction(next) > 0)) return found;
     found.length = next;
     trial = ray.trialAt(next, slopes.modelReduction(next));
@@ -43,16 +52,13 @@ StepSearch::Found StepSearch::searchByValues(const Ray &ray, Trial trial, bool c
 }
 
 StepSearch::Found StepSearch::searchBySlopes(const Ray &ray, Trial trial, int tries) const {
-  // A step is too short while this share of the slope is left, unless it has taken many trials.
-  constexpr double steep = 0.7;
-  constexpr int manyTrials = 4;
   SlopeSamples slopes(ray.slope, ray.reduction);
   double length = 1;
   for (int attempt = 1;; ++attempt) {
     slopes.add(length, trial.slope);
     const double predicted = slopes.modelReduction(length), likely = slopes.likelyReduction(length);
     const bool falls = trial.slope <= 0 || slopes.leastReduction(length) > nearTheMinimum * predicted;
-    const bool tooShort = trial.slope < steep * ray.slope && attempt < manyTrials && slopes.hasMinimumBeyond(length);
+    const bool tooShort = isTooShort(slopes, length, trial.slope / ray.slope, attempt);
     if (falls && !tooShort)
       return {length, std::max(likely / predicted, (rules_.eta1 + rules_.eta2) / 2), std::max(likely, 0.0)};
     if (attempt == tries) return {length};

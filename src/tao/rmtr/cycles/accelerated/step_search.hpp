@@ -10,7 +10,8 @@ class StepSearch {
 public:
   struct Ray {
     double slope, reduction; // of the model: at the start, and over the whole step
-    double valueSize;
+    double mostRise;         // that may be put down to a faulty objective
+    bool slopesRule;         // even over values that rise as steadily as they should fall
     // At a share of the step, where the model predicts this reduction.
     std::function<Trial(double length, double predicted)> trialAt;
   };
