@@ -34,6 +34,17 @@ bool usesSolver(PC pc, const char *name) {
   return solver && std::string(solver) == name;
 }
 
+#if PetscDefined(HAVE_MUMPS)
+// The options may override all this.
+void tuneMumps(Mat factor, bool ordersQuickly) {
+  TRY(MatMumpsSetIcntl(factor, 13, 1)); // ScaLAPACK would hide the inertia
+  // A definite matrix needs no pivoting, which could overrun the workspace. So could the scheduling on several ranks.
+  TRY(MatMumpsSetCntl(factor, 1, 0));
+  TRY(MatMumpsSetIcntl(factor, 14, sizeOf(commOf(factor)) > 1 ? 100 : 20));
+  if (ordersQuickly) TRY(MatMumpsSetIcntl(factor, 7, 2));
+}
+#endif
+
 // It has one rank, so on several each gets the whole matrix.
 void useOwnFactorisation(KSP ksp) {
   TRY(PCSetType(preconditionerOf(ksp), sizeOf(commOf(ksp)) > 1 ? PCREDUNDANT : PCCHOLESKY));
@@ -89,6 +100,7 @@ void CoarseLinearSolver::analyse(const BlockMatrix &matrix) {
   PetscBool used = PETSC_FALSE;
   TRY(KSPGetOperatorsSet(ksp_, &used, nullptr));
   if (used) TRY(KSPReset(ksp_));
+  mumpsIsTuned_ = false;
   TRY(KSPSetOperators(ksp_, scaled, scaled));
 }
 
@@ -172,8 +184,7 @@ bool CoarseLinearSolver::factorIsDefinite() {
   if (cholesky && usesSolver(pc, MATSOLVERMUMPS) && pc == preconditionerOf(ksp_)) {
     TRY(PCFactorSetUpMatSolverType(pc));
     TRY(PCFactorGetMatrix(pc, &factor));
-    TRY(MatMumpsSetIcntl(factor, 13, 1)); // ScaLAPACK would hide the inertia
-    if (ordersQuickly_) TRY(MatMumpsSetIcntl(factor, 7, 2));
+    if (!std::exchange(mumpsIsTuned_, true)) tuneMumps(factor, ordersQuickly_);
   }
 #endif
   ++factorisations_;

@@ -31,7 +31,7 @@ private:
   bool raiseShift();
 
   KSP ksp_;
-  bool usable_ = false, ordersQuickly_ = false;
+  bool usable_ = false, ordersQuickly_ = false, mumpsIsTuned_ = false;
   PetscInt factorisations_ = 0;
   double leastShift_, shift_ = 0, lastUsefulShift_ = 0;
   PatternWatch watch_;
