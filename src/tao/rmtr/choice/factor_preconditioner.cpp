@@ -8,7 +8,7 @@ FactorPreconditioner::FactorPreconditioner(KSP ksp, bool readOptions, Vec like, 
       factoredFree_(duplicate(like)), weights_(duplicate(like)) {
   TRY(VecZeroEntries(factoredFree_));
   // Graph partitioners order better, but take longer than a small factorisation.
-  constexpr double cheapFactor = 12;
+  constexpr double cheapFactor = 16;
   if (substitutions < cheapFactor) solver_.orderQuickly();
 }
 

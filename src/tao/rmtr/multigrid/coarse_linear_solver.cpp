@@ -36,12 +36,11 @@ bool usesSolver(PC pc, const char *name) {
 
 #if PetscDefined(HAVE_MUMPS)
 // The options may override all this.
-void tuneMumps(Mat factor, bool ordersQuickly) {
+void tuneMumps(Mat factor) {
   TRY(MatMumpsSetIcntl(factor, 13, 1)); // ScaLAPACK would hide the inertia
   // A definite matrix needs no pivoting, which could overrun the workspace. So could the scheduling on several ranks.
   TRY(MatMumpsSetCntl(factor, 1, 0));
   TRY(MatMumpsSetIcntl(factor, 14, sizeOf(commOf(factor)) > 1 ? 100 : 20));
-  if (ordersQuickly) TRY(MatMumpsSetIcntl(factor, 7, 2));
 }
 #endif
 
@@ -94,6 +93,7 @@ void CoarseLinearSolver::analyse(const BlockMatrix &matrix) {
   halo_ = Halo(Partition(matrix.comm(), matrix.rows()), matrix.ghosts(), matrix.blockSize());
 
   Mat scaled = scaled_.matrix().mat();
+  TRY(MatSetOptionsPrefixFactor(scaled, prefixOf(ksp_).c_str()));
   TRY(MatSetOption(scaled, MAT_SYMMETRIC, PETSC_TRUE));
   TRY(MatSetOption(scaled, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
   TRY(MatCreateVecs(scaled, scales_.put(), scaledRightHandSide_.put()));
@@ -184,11 +184,17 @@ bool CoarseLinearSolver::factorIsDefinite() {
   if (cholesky && usesSolver(pc, MATSOLVERMUMPS) && pc == preconditionerOf(ksp_)) {
     TRY(PCFactorSetUpMatSolverType(pc));
     TRY(PCFactorGetMatrix(pc, &factor));
-    if (!std::exchange(mumpsIsTuned_, true)) tuneMumps(factor, ordersQuickly_);
+    if (!std::exchange(mumpsIsTuned_, true)) tuneMumps(factor);
   }
 #endif
   ++factorisations_;
+  // PETSc 3.18 takes the ordering from the options alone.
+  const std::string ordering = "-" + prefixOf(ksp_) + "mat_mumps_icntl_7";
+  PetscBool named = PETSC_TRUE;
+  if (ordersQuickly_ && factor) TRY(PetscOptionsHasName(nullptr, nullptr, ordering.c_str(), &named));
+  if (!named) TRY(PetscOptionsSetValue(nullptr, ordering.c_str(), "2"));
   TRY(KSPSetUp(ksp_));
+  if (!named) TRY(PetscOptionsClearValue(nullptr, ordering.c_str()));
   // In later releases a redundant PC leaves its factors to the first solve too.
   if (pc && pc != preconditionerOf(ksp_)) TRY(PCSetUp(pc));
   PCFailedReason failure = PC_NOERROR;

@@ -28,14 +28,17 @@ double SlopeSamples::nextLength() const {
   constexpr double wantedShare = 0.15, widestLeap = 1e-4, margin = 0.1;
   const auto rise = firstRise();
   if (rise == excesses_.end()) return std::next(excesses_.begin())->first / 2;
-  const auto before = std::prev(rise), other = before->second > 0 ? before : std::next(rise);
+  const auto before = std::prev(rise);
   const double high = rise->first, low = before->first, excess = rise->second;
   if (!std::isfinite(excess) || excess <= 0) return (low + high) / 2;
-  double power = 2;
-  if (other != excesses_.end() && other->second > 0 && std::isfinite(other->second))
-    power = std::log(excess / other->second) / std::log(high / other->first);
-  // Behind a kink, the excess no longer grows.
-  if (power < 0.5) return low > 0 ? std::sqrt(low * high) : high * margin * margin;
+  const auto powerTo = [&](const auto &sample) {
+    const bool known = sample != excesses_.end() && sample->second > 0 && std::isfinite(sample->second);
+    return known ? std::log(excess / sample->second) / std::log(high / sample->first) : 2;
+  };
+  // Behind a kink, the excess hardly grows.
+  if (powerTo(std::next(rise)) < 1)
+    return low > 0 ? std::sqrt(low * high) : high * std::pow(margin, std::distance(rise, excesses_.end()) - 1);
+  const double power = powerTo(before->second > 0 ? before : std::next(rise));
   double below = low > 0 ? low : widestLeap * high, above = high;
   for (int halving = 0; halving < 30; ++halving) {
     const double middle = std::sqrt(below * above);

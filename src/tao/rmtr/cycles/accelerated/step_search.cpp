@@ -57,7 +57,8 @@ StepSearch::Found StepSearch::searchBySlopes(const Ray &ray, Trial trial, int tr
   for (int attempt = 1;; ++attempt) {
     slopes.add(length, trial.slope);
     const double predicted = slopes.modelReduction(length), likely = slopes.likelyReduction(length);
-    const bool falls = trial.slope <= 0 || slopes.leastReduction(length) > nearTheMinimum * predicted;
+    const bool falls =
+        trial.slope <= 0 || slopes.leastReduction(length) > (attempt == 1 ? nearTheMinimum : rules_.eta1) * predicted;
     const bool tooShort = isTooShort(slopes, length, trial.slope / ray.slope, attempt);
     if (falls && !tooShort)
       return {length, std::max(likely / predicted, (rules_.eta1 + rules_.eta2) / 2), std::max(likely, 0.0)};
