@@ -1,24 +1,35 @@
-"""Arguments: a kind, its size, a method, and the seconds after which it is stopped. Prints a line of JSON."""
+"""Arguments: a kind, its size, a method, and the seconds after which that is stopped. Prints a line of JSON.
+
+Without arguments, it lists the kinds and the stock methods that apply to each.
+"""
 
 import dataclasses
 import json
 import sys
 
-from petsc4py import PETSc
-
 from . import KINDS
+from .energy import Energy
 from .solve import Program
 
-SHORT = 1.5  # seconds, below which the best of several solves counts
 
-kind, size, method, most_seconds = sys.argv[1:5]
-program = Program(KINDS[kind](int(size)))
-solves = []
-while len(solves) < 3:
-    snes = program.create(method)
-    solves.append(program.solve(snes, float(most_seconds)))
-    snes.destroy()
-    if solves[-1].seconds > SHORT or not solves[-1].converged:
-        break
-best = min(solves, key=lambda solved: solved.seconds)
-PETSc.Sys.Print(json.dumps({"unknowns": program.start.size, **dataclasses.asdict(best)}))
+def peers_of(energy: Energy) -> list[str]:
+    linear = ["hypre", "gamg", "mumps"] if energy.unknown.function_space.mesh.topology.dim == 3 else [
+        "mumps", "hypre", "gamg"]
+    return linear if energy.quadratic or energy.lower else [*linear, *(f"{name}/cp" for name in linear)]
+
+
+def measure(kind: str, size: str, method: str, most_seconds: str) -> dict[str, object]:
+    """A process is slow to touch new memory, so a short solve is repeated, and the faster counts."""
+    short, limit = 2, float(most_seconds)
+    program, solves = Program(KINDS[kind](int(size))), []
+    for _ in range(2):
+        snes = program.create(method)
+        solves.append(program.solve(snes, limit + min(limit, short)))
+        snes.destroy()
+        if solves[-1].seconds > short or not solves[-1].converged:
+            break
+    return dataclasses.asdict(min(solves, key=lambda solved: solved.seconds))
+
+
+print(json.dumps(measure(*sys.argv[1:]) if sys.argv[1:] else {
+    name: peers_of(kind(100)) for name, kind in KINDS.items()}))

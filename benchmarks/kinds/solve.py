@@ -3,7 +3,7 @@
 import itertools
 import time
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 import ufl
@@ -20,6 +20,7 @@ from .energy import Energy, like
 class Solved:
     converged: bool
     seconds: float
+    in_callbacks: float
     energy: float
     iterations: int
     linear_iterations: int
@@ -46,7 +47,14 @@ class Program:
         self.energy, self.unknown = energy, energy.unknown
         gradient = ufl.derivative(energy.form, self.unknown)
         self.forms = [fem.form(form) for form in (energy.form, gradient, ufl.derivative(gradient, self.unknown))]
-        self.start, self.residuals = self.unknown.vector.copy(), 0
+        self.start, self.residuals, self.in_callbacks = self.unknown.vector.copy(), 0, 0.0
+
+    def timed(self, callback: Callable[..., None]) -> Callable[..., None]:
+        def call(*arguments: Any) -> None:
+            begun = time.perf_counter()
+            callback(*arguments)
+            self.in_callbacks += time.perf_counter() - begun
+        return call
 
     def move_to(self, x: Any) -> None:
         x.copy(self.unknown.vector)
@@ -86,8 +94,8 @@ class Program:
         if energy.floating:
             matrix.setNullSpace(PETSc.NullSpace().create(constant=True))
         snes.setType("rmtr" if method == "rmtr" else "vinewtonrsls" if energy.lower else "newtonls")
-        snes.setFunction(self.residual, self.start.duplicate())
-        snes.setJacobian(self.jacobian, matrix)
+        snes.setFunction(self.timed(self.residual), self.start.duplicate())
+        snes.setJacobian(self.timed(self.jacobian), matrix)
         snes.setTolerances(rtol=energy.tolerance, max_it=300)
         if energy.lower:
             lower, upper = energy.lower.vector.copy(), self.start.duplicate()
@@ -120,8 +128,8 @@ class Program:
         if np.isfinite(most_seconds):
             snes.setMonitor(stop_if_late)
             snes.ksp.setMonitor(stop_if_late)
-        x, self.residuals, begun = self.start.copy(), 0, time.perf_counter()
+        x, self.residuals, self.in_callbacks, begun = self.start.copy(), 0, 0.0, time.perf_counter()
         snes.solve(None, x)
         seconds = time.perf_counter() - begun
-        return Solved(snes.getConvergedReason() > 0, seconds, self.value(None, x), snes.getIterationNumber(),
-                      snes.getLinearSolveIterations(), self.residuals)
+        return Solved(snes.getConvergedReason() > 0, seconds, self.in_callbacks, self.value(None, x),
+                      snes.getIterationNumber(), snes.getLinearSolveIterations(), self.residuals)

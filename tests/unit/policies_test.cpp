@@ -93,6 +93,13 @@ TEST(ReachPolicy, KeepsTheWayThatGainsMore) {
   }
 }
 
+TEST(ReachPolicy, DiscardsOnlyOneStepThatIsFarTooLong) {
+  ReachPolicy policy;
+  EXPECT_FALSE(policy.discards(0.5) || policy.scales());
+  EXPECT_TRUE(policy.discards(0.01) && policy.scales());
+  EXPECT_FALSE(policy.discards(0.01));
+}
+
 TEST(HessianPolicy, KeepsACloseModelWithinOneSolve) {
   using Source = HessianPolicy::Source;
   HessianPolicy policy;

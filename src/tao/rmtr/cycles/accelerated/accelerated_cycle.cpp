@@ -144,6 +144,11 @@ Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) 
 
   const StepSearch::Found found = searchAlongStep(stale ? 1 : 12);
   const double length = found.length, ratio = found.ratio, size = quadratic_.stepSize();
+  // A flattened step would leave a start that has no curvature worse off.
+  if (program_.tao->niter == 0 && !metConcavity_ && size > radius / 2 && reach_.discards(length)) {
+    const Result again = step(demand, monitor);
+    return {result.linearIterations + again.linearIterations, again.newtonStep};
+  }
   const bool accepted = rules_.accepts(ratio);
   if (accepted) descent_.accept();
 
@@ -160,7 +165,7 @@ Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) 
     result.newtonStep = norm(quadratic_.step());
   if (accepted && length < 1) TRY(VecScale(quadratic_.step(), length));
   const StepRecord record{size, length, ratio, !metConcavity_, !stale};
-  reach_.review(length < 1 && size > radius / 2, accepted ? found.reduction : 0);
+  reach_.review(program_.tao->niter > 0 && length < 1 && size > radius / 2, accepted ? found.reduction : 0);
   heldBack_ = wasHeldBack(radius, record);
   descent_.radius = radiusAfter(rules_, radius, record);
   monitor(monitor.finest, length < 1 ? "shortened step" : "step", descent_, ratio, accepted);
