@@ -133,7 +133,7 @@ Outcome AcceleratedCycle::findStep(Demand demand, double reach) {
 }
 
 Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) {
-  constexpr double beyondAnyStep = 1e12;
+  constexpr double beyondAnyStep = 1e40;
   prepareHessian();
   const bool stale = hessians_.next() == Source::kept, scales = reach_.scales() && !metConcavity_;
   const double radius = descent_.radius, residual = descent_.residual();
