@@ -83,21 +83,15 @@ TEST(RadiusRule, LeapsAfterAnExactModelAndIgnoresAnOldOnesFailure) {
   EXPECT_EQ(radiusAfter(rules, 1, {0.5, 1, -1, true, true}), 0.5);
 }
 
-TEST(ReachPolicy, KeepsTheWayThatGainsMore) {
+TEST(ReachPolicy, ScalesAfterAStepThatWasFarTooLongAndWhileThatGainsMore) {
   ReachPolicy policy;
-  policy.review(false, 1);
-  EXPECT_FALSE(policy.scales());
-  for (const auto &[reduction, scales] : {std::pair(1.0, true), {5, true}, {2, true}, {0.1, false}, {0.5, false}}) {
-    policy.review(true, reduction);
+  EXPECT_FALSE(policy.discards(0.5, 1) || policy.scales());
+  EXPECT_TRUE(policy.discards(0.01, 1));
+  EXPECT_FALSE(policy.discards(0.01, 5));
+  for (const auto &[reduction, scales] : {std::pair(5.0, true), {2, true}, {0.5, false}, {3, false}}) {
+    policy.review(reduction);
     EXPECT_EQ(policy.scales(), scales) << reduction;
   }
-}
-
-TEST(ReachPolicy, DiscardsOnlyOneStepThatIsFarTooLong) {
-  ReachPolicy policy;
-  EXPECT_FALSE(policy.discards(0.5) || policy.scales());
-  EXPECT_TRUE(policy.discards(0.01) && policy.scales());
-  EXPECT_FALSE(policy.discards(0.01));
 }
 
 TEST(HessianPolicy, KeepsACloseModelWithinOneSolve) {

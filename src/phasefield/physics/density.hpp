@@ -41,8 +41,9 @@ ALWAYS_INLINE void evaluateDensity(const Law &law, const MaterialOf<T> &material
                                    const T (&slope)[D], Density<D, T> &out, const FurtherStrains<T> &further = {}) {
   constexpr int V = voigtSize<D>;
   const T lambda = material.lambda, mu = material.mu, toughness = law.chargesCracks ? material.toughness : T{};
-  const T residue =
-      material.band.freeingRate == neverFreed ? constant<T>(closedStiffness(law)) : constant<T>(law.residualStiffness);
+  T residue = constant<T>(law.residualStiffness);
+  if (law.split == Split::spectralFree)
+    residue = material.band.freeingRate == neverFreed ? constant<T>(closedStiffness(law)) : residue;
   const T degradable = 1 - residue;
   const Degradation<T> degradation = degradationAt(law, material, c);
   T g = degradable * degradation.value + residue;

@@ -5,7 +5,7 @@
 namespace taormtr {
 
 double CheapestSolver::setMatrix(Mat entries, IS changed) {
-  evaluated_ = !changed;
+  updated_ = updated_ || changed;
   factor_->setMatrix(entries, changed);
   if (!rule_) {
     const MatrixSize &size = factor_->matrixSize();
@@ -29,7 +29,7 @@ std::optional<Outcome> CheapestSolver::solveByMultigrid(BoxQuadratic &quadratic,
     return !rule_->choosesFactor();
   };
   // A Hessian that has only products may be dear, or inexact itself.
-  const bool checks = evaluated_ && quadratic.hessian().exactProducts();
+  const bool checks = !updated_ && quadratic.hessian().exactProducts();
   if (checks) precision_.begin(quadratic);
   const Outcome outcome = multigrid_->solve(quadratic, goal, sweeps);
   cycles_ += outcome.cycles;

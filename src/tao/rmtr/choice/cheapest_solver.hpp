@@ -25,7 +25,7 @@ private:
   std::unique_ptr<FactorSolver> factor_;
   std::optional<CostRule> rule_;
   PrecisionCheck precision_;
-  bool evaluated_ = true; // an update is so cheap that the check would weigh on it
+  bool updated_ = false; // ever; such steps are so cheap that the check would weigh on it
   PetscInt cycles_ = 0;
 };
 

@@ -25,7 +25,7 @@ MULTIVERSIONED static double squaredMiss(const Descent &descent, Vec predictedGr
 AcceleratedCycle::AcceleratedCycle(Descent &finest, FineObjective &objective, std::unique_ptr<SubproblemSolver> solver,
                                    const TrustRegionRules &rules, Program program)
     : descent_(finest), objective_(objective), program_(program), rules_(rules), solver_(std::move(solver)),
-      quadratic_(finest.x(), solver_->units()), search_(rules) {}
+      quadratic_(finest.x(), solver_->units()), search_(rules), metNonlinearity_(program.hessianUpdate) {}
 
 void AcceleratedCycle::restart() {
   hessians_.restart();
@@ -123,7 +123,8 @@ Outcome AcceleratedCycle::findStep(Demand demand, double reach) {
                forcing = demand.lastChance && first ? onlyForcing : forcing_;
   const double enough =
       std::max(forcing * gradientNorm, std::min(0.5 * demand.tolerance, loosestForcing * gradientNorm));
-  const double horizon = first || hessians_.next() == Source::kept ? demand.tolerance : 0;
+  // Until a step has shown otherwise, the problem may be linear.
+  const double horizon = (first && !metNonlinearity_) || hessians_.next() == Source::kept ? demand.tolerance : 0;
   if (startFromCoarseLevels_) solver_->startFromCoarseLevels(quadratic_, reach);
   const Outcome outcome = solver_->solve(quadratic_, {enough, reach, true, horizon}, sweeps_);
   quadratic_.finish();
@@ -144,8 +145,8 @@ Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) 
 
   const StepSearch::Found found = searchAlongStep(stale ? 1 : 12);
   const double length = found.length, ratio = found.ratio, size = quadratic_.stepSize();
-  // A flattened step would leave a start that has no curvature worse off.
-  if (program_.tao->niter == 0 && !metConcavity_ && size > radius / 2 && reach_.discards(length)) {
+  const bool fillsRadius = size > radius / 2;
+  if (program_.tao->niter == 0 && !metConcavity_ && fillsRadius && reach_.discards(length, found.reduction)) {
     const Result again = step(demand, monitor);
     return {result.linearIterations + again.linearIterations, again.newtonStep};
   }
@@ -153,6 +154,7 @@ Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) 
   if (accepted) descent_.accept();
 
   const double error = accepted && length == 1 ? modelError() / residual : 1;
+  metNonlinearity_ = metNonlinearity_ || error > poorModel;
   forcing_ = std::min(error, loosestForcing);
   // A poor model leaves a rough gradient, which sweeps settle on the spot before CG can spread it.
   // A step that was merely too long for a convex problem does not.
@@ -165,7 +167,7 @@ Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) 
     result.newtonStep = norm(quadratic_.step());
   if (accepted && length < 1) TRY(VecScale(quadratic_.step(), length));
   const StepRecord record{size, length, ratio, !metConcavity_, !stale};
-  reach_.review(program_.tao->niter > 0 && length < 1 && size > radius / 2, accepted ? found.reduction : 0);
+  if (fillsRadius) reach_.review(accepted ? found.reduction : 0);
   heldBack_ = wasHeldBack(radius, record);
   descent_.radius = radiusAfter(rules_, radius, record);
   monitor(monitor.finest, length < 1 ? "shortened step" : "step", descent_, ratio, accepted);

@@ -56,7 +56,7 @@ private:
   ReachPolicy reach_;
   StepSearch search_;
 
-  bool startFromCoarseLevels_ = false, metConcavity_ = false;
+  bool startFromCoarseLevels_ = false, metConcavity_ = false, metNonlinearity_;
   bool heldBack_ = false; // the radius alone kept the last step short
   int sweeps_ = 1;
   double forcing_ = 0; // the share of the gradient that the next subproblem may leave

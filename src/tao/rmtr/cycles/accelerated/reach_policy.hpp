@@ -2,30 +2,25 @@
 // nearly singular in places, but flattens a step that is far too long everywhere. Scaling keeps its shape.
 #pragma once
 
-#include <cmath>
-#include <utility>
-
 namespace taormtr {
 
 class ReachPolicy {
 public:
   bool scales() const { return scales_; }
-  // Whether a clipped step that filled the radius, of which this share was taken, should be found again and scaled.
-  bool discards(double length) {
+  // Whether a solve's first step, which filled the radius, should be found again and scaled. This share of it gave this
+  // reduction. A flattened step would leave a start that has no curvature worse off.
+  bool discards(double length, double reduction) {
     constexpr double farTooLong = 0.1;
-    return length < farTooLong && !std::exchange(scales_, true);
+    if (scales_ || length >= farTooLong) return false;
+    clippedReduction_ = reduction;
+    return scales_ = true;
   }
-  // While steps fill the radius and must still be shortened, it takes the way whose last step gained more.
-  void review(bool overlong, double reduction) {
-    if (!overlong) return void(otherReduction_ = HUGE_VAL);
-    if (otherReduction_ <= reduction) return;
-    scales_ = !scales_;
-    otherReduction_ = reduction;
-  }
+  // After each step that filled the radius.
+  void review(double reduction) { scales_ = scales_ && reduction > clippedReduction_; }
 
 private:
   bool scales_ = false;
-  double otherReduction_ = HUGE_VAL;
+  double clippedReduction_ = 0;
 };
 
 } // namespace taormtr
