@@ -15,8 +15,7 @@ double radiusAfter(const TrustRegionRules &rules, double radius, const StepRecor
   constexpr double searchRange = 32;
   const bool accepted = rules.accepts(step.ratio), heldBack = wasHeldBack(radius, step);
   const double taken = step.length * step.size, miss = missOf(step);
-  if (accepted && step.convex && step.length < 1)
-    return std::min(std::clamp(searchRange * taken, radius / 4, rules.gamma2 * radius), rules.maxRadius);
+  if (accepted && step.convex && step.length < 1) return std::clamp(searchRange * taken, radius / 4, radius);
   if (step.freshHessian && (!accepted || step.length < 1))
     radius = taken > 0 ? std::min(radius, taken) : rules.gamma1 * radius;
   if (!accepted || rules.gamma2 * taken <= radius) return radius;

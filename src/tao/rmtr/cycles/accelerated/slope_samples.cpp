@@ -19,13 +19,13 @@ std::map<double, double>::const_iterator SlopeSamples::firstRise() const {
                       [&](const auto &sample) { return !(modelSlope(sample.first) + sample.second <= 0); });
 }
 
-bool SlopeSamples::hasMinimumBeyond(double length) const {
+bool SlopeSamples::mayGoTwiceAsFar(double length) const {
   const auto rise = firstRise();
-  return rise != excesses_.end() && rise->first > length && std::isfinite(rise->second);
+  return rise != excesses_.end() && rise->first > 2 * length && std::isfinite(rise->second);
 }
 
-double SlopeSamples::nextLength() const {
-  constexpr double wantedShare = 0.15, widestLeap = 1e-4, margin = 0.1;
+double SlopeSamples::nextLength(double wantedShare) const {
+  constexpr double widestLeap = 1e-4, margin = 0.1;
   const auto rise = firstRise();
   if (rise == excesses_.end()) return std::next(excesses_.begin())->first / 2;
   const auto before = std::prev(rise);

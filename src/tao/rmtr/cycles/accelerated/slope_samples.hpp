@@ -18,9 +18,9 @@ public:
   // Both are at a length that has been added. The first holds if the excess is monotonic between the samples.
   double leastReduction(double length) const { return reduction(length, 1); }
   double likelyReduction(double length) const { return reduction(length, 0.5); }
-  bool hasMinimumBeyond(double length) const;
-  // A little before the minimum, if the excess follows a power of the length. Some slope must be positive.
-  double nextLength() const;
+  bool mayGoTwiceAsFar(double length) const;
+  // Where this share of the first slope is left, if the excess follows a power of the length.
+  double nextLength(double wantedShare) const;
 
 private:
   double modelSlope(double length) const { return slope_ + length * curvature_; }

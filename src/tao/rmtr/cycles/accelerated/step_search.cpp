@@ -10,8 +10,8 @@ static constexpr double nearTheMinimum = 0.5; // as a ratio
 // It is worth a few trials to get rid of some of the slope.
 static bool isTooShort(const SlopeSamples &slopes, double length, double shareOfSlope, int trials) {
   constexpr double steep = 0.7;
-  constexpr int manyTrials = 4;
-  return shareOfSlope > steep && trials < manyTrials && slopes.hasMinimumBeyond(length);
+  constexpr int manyTrials = 9;
+  return shareOfSlope > steep && trials < manyTrials && slopes.mayGoTwiceAsFar(length);
 }
 
 StepSearch::Found StepSearch::search(const Ray &ray, bool convex, int tries) {
@@ -44,7 +44,7 @@ StepSearch::Found StepSearch::searchByValues(const Ray &ray, Trial trial, bool c
         -found.reduction <= ray.mostRise && (ray.slopesRule || !(std::abs(longer / found.ratio - 1) < 0.3));
     disagreements = slopesApprove && modest && found.reduction <= 0 ? disagreements + 1 : 0;
     found.valuesDisagree = disagreements == mostDisagreements;
-    const double next = tooShort || (convex && trial.slope > 0) ? slopes.nextLength() : rules_.gamma1 * found.length;
+    const double next = tooShort || (convex && trial.slope > 0) ? slopes.nextLength(0) : rules_.gamma1 * found.length;
     if (found.valuesDisagree || !(slopes.modelReduction(next) > 0)) return found;
     found.length = next;
     trial = ray.trialAt(next, slopes.modelReduction(next));
@@ -63,7 +63,8 @@ StepSearch::Found StepSearch::searchBySlopes(const Ray &ray, Trial trial, int tr
     if (falls && !tooShort)
       return {length, std::max(likely / predicted, (rules_.eta1 + rules_.eta2) / 2), std::max(likely, 0.0)};
     if (attempt == tries) return {length};
-    length = slopes.nextLength();
+    // Only before the minimum does the slope prove a decrease.
+    length = slopes.nextLength(0.15);
     trial = ray.trialAt(length, slopes.modelReduction(length));
   }
 }
