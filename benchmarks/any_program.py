@@ -50,7 +50,7 @@ def table() -> None:
             own_ratios.append((best["seconds"] - best["in_callbacks"]) / (ours["seconds"] - ours["in_callbacks"]))
             row += [f"{ours['seconds']:.2f}", f"{best['seconds']:.2f} {best['peer']}" + " (higher)" * (gap < -1e-6),
                     f"**{ratios[-1]:.1f}**"]
-            peers = sorted(peers, key=lambda peer: peer != best["peer"])
+            peers = [best["peer"], *(peer for peer in peers if peer != best["peer"])]
         rows.append(row)
     publish("performance.md", "any-program", ["Kind", *(title for size in SIZES for title in (
         f"{size:,}: ours", "Peer", "Ratio"))], rows)

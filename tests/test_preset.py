@@ -102,7 +102,8 @@ def test_the_step_that_parts_a_body_leaves_no_force(phasefield, square, model, r
 def test_compression_frees_no_crushed_block(phasefield, ranks):
     block = """-pf_specimen_size 1,1 -pf_specimen_cells 4,4 -pf_specimen_notch 0 -dm_refine_hierarchy 3 -pf_young 100
         -pf_poisson 0.3 -pf_gc 0.001 -pf_model at1 -pf_plane stress -pf_length_scale 0.08 -pf_bc bottom,top,pin
-        -pf_bc_bottom_uy 0 -pf_bc_top_uy -1 -pf_bc_pin_box 0,0,0,0 -pf_bc_pin_ux 0 -pf_steps 30 -pf_load_increment 0.02"""
+        -pf_bc_bottom_uy 0 -pf_bc_top_uy -1 -pf_bc_pin_box 0,0,0,0 -pf_bc_pin_ux 0 -pf_steps 30
+        -pf_load_increment 0.02"""
     plain, free = phasefield(block, PRESET, "-pf_split spectral"), phasefield(block, PRESET)
     assert "still bears" in phasefield.result.stderr and free["max_damage"][-1] > 0.99
     np.testing.assert_allclose(free["reaction_top_y"], plain["reaction_top_y"], rtol=1e-3)

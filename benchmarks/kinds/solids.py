@@ -70,7 +70,8 @@ def on_floor(u: Any, form: Any, shift: list[float], floor: Any) -> Energy:
 
 def contact_3d(size: int) -> Energy:
     u = vector(block(size / 3.5, [1, 1, 1]))
-    return on_floor(u, hooke(sym(grad(u)), 0.3) * dx, [0, -0.03, 0], lambda x: -(x[0] - 0.5)**2 / 4 - (x[2] - 0.5)**2 / 4)
+    return on_floor(u, hooke(sym(grad(u)), 0.3) * dx, [0, -0.03, 0],
+                    lambda x: -(x[0] - 0.5)**2 / 4 - (x[2] - 0.5)**2 / 4)
 
 
 def friction(size: int) -> Energy:

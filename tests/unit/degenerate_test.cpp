@@ -53,6 +53,7 @@ double laplaceEigenvalue(int points, int k) {
 
 TEST(Singular, WithANetLoadSoonDivergesHoweverLargeTheEnergyGrows) {
   for (const double mean : {1.0, 1e-2, 1e-4}) {
+    const ScopedOptions options(mean == 1e-2 ? "-tao_grtol 1e-7" : "");
     Unbounded problem(floatingMatrix(0), 0);
     problem.setMeanLoad(mean);
     const Owned<Tao> tao = problem.solve();

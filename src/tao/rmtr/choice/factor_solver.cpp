@@ -17,8 +17,9 @@ double FactorSolver::setMatrix(Mat entries, IS) {
 }
 
 std::optional<CostRule::FactorWork> FactorSolver::estimate() {
-  constexpr double bytesOfEntry = 16;
+  constexpr double bytesOfEntry = 16, bytesOfGatheredBlock = 50;
   if (estimate_) return *estimate_;
+  if (bytesOfGatheredBlock * matrixSize_.entries > bytes_ * PetscSqr(matrixSize_.blockSize)) return estimate_.emplace();
   std::optional<FactorSize> size =
       sizeOfFactor(BlockMatrix::asStored(entries_), bytes_ / bytesOfEntry * matrixSize_.ranks / handicap());
   if (!size) return estimate_.emplace();

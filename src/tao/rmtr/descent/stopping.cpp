@@ -107,7 +107,8 @@ void Stopping::review(bool endsAtStall) {
       (reason == TAO_CONVERGED_GATOL && isDefault.gatol) || (reason == TAO_CONVERGED_GRTOL && isDefault.grtol);
   const bool byChoice = descent_.residual() < tao_->gttol * tao_->gnorm0 ||
                         (!isDefault.grtol && descent_.residual() <= tao_->grtol * std::abs(descent_.value()));
-  if (!ownTest && byDefault && !byChoice && !isSolvedInAnyUnits()) {
+  if (!ownTest &&
+      ((byDefault && !byChoice && !isSolvedInAnyUnits()) || (reason == TAO_CONVERGED_GRTOL && hasRunAway()))) {
     doubtsTolerances_ = true;
     reason = TAO_CONTINUE_ITERATING;
   }

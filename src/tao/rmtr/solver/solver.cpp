@@ -123,11 +123,16 @@ void Solver::examineHessian() {
   findings_.mayNegate = false;
 }
 
+void Solver::takeBounds() {
+  loadBounds(tao_, parts_->descent);
+  parts_->objective.bounded = (tao_->XL || tao_->XU) && isBounded(parts_->descent);
+}
+
 // An update routine may change anything, and a monitor the solution. Returns false on a NaN or an infinity.
 bool Solver::followProgram() {
   Parts &parts = *parts_;
   if (!compat::runTaoUpdate(tao_) && !parts.descent.wasMoved()) return true;
-  loadBounds(tao_, parts.descent);
+  takeBounds();
   parts.lifting.restart();
   if (parts.method) parts.method->cycle().forgetHessian();
   return parts.descent.begin();
@@ -197,6 +202,17 @@ void Solver::endWithoutMinimum() {
                          "condition that holds the solution, or attach its null space with MatSetNullSpace()");
 }
 
+void Solver::mentionUnbalancedPart() {
+  constexpr double negligible = 1e-6;
+  const double unbalanced = parts_->objective.unbalancedPart().value_or(0);
+  if (unbalanced <= std::max(parts_->stopping.tolerance(), negligible * tao_->gnorm0) ||
+      unbalanced <= negligible * parts_->descent.forces().size)
+    return;
+  notice(commOf(tao_), format("a part of the %s, of norm %.2g, lies in the attached null space, and no solution can "
+                              "balance it; it was left out",
+                              setup.host.kind.isResidual ? "residual" : "gradient", unbalanced));
+}
+
 void Solver::iterate() {
   Parts &parts = *parts_;
   Descent &descent = parts.descent;
@@ -236,11 +252,7 @@ void Solver::iterate() {
     findings_.ranAway = parts.stopping.fallsWithoutEnd();
     if (findings_.ranAway) return endWithoutMinimum();
   }
-  const double unbalanced = parts.objective.unbalancedPart().value_or(0);
-  if (tao_->reason > 0 && unbalanced > std::max(parts.stopping.tolerance(), 1e-6 * tao_->gnorm0) && tao_->niter > 0)
-    notice(commOf(tao_), format("a part of the %s, of norm %.2g, lies in the attached null space, and no solution can "
-                                "balance it; it was left out",
-                                setup.host.kind.isResidual ? "residual" : "gradient", unbalanced));
+  if (tao_->reason > 0) mentionUnbalancedPart();
   // The program may ask about the levels after any solve.
   if (!parts.method && !setup.host.kind.isResidual) prepareLevels();
 }
@@ -253,8 +265,7 @@ void Solver::solve() {
           "A callback has started a solve with the solver that called it; create another one for the inner problem");
   prepareIterate();
   TRY(TaoComputeVariableBounds(tao_));
-  loadBounds(tao_, parts_->descent);
-  parts_->objective.bounded = (tao_->XL || tao_->XU) && isBounded(parts_->descent);
+  takeBounds();
   findings_ = {parts_->objective.symmetrised ? findings_.asymmetry : 0, {}};
   solving_ = true;
   const PetscErrorCode code = guarded([&] { iterate(); });

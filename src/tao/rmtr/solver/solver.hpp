@@ -44,6 +44,8 @@ private:
   void prepareIterate();
   void prepareLevels();
   void endWithoutMinimum();
+  void mentionUnbalancedPart();
+  void takeBounds();
   void iterate();
   bool followProgram();
   void examineHessian();

@@ -147,6 +147,7 @@ Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) 
   const double length = found.length, ratio = found.ratio, size = quadratic_.stepSize();
   const bool fillsRadius = size > radius / 2;
   if (program_.tao->niter == 0 && !metConcavity_ && fillsRadius && reach_.discards(length, found.reduction)) {
+    descent_.settle();
     const Result again = step(demand, monitor);
     return {result.linearIterations + again.linearIterations, again.newtonStep};
   }
