@@ -10,7 +10,7 @@ import harness
 from harness import BUILD, ROOT, execute, main, publish
 
 harness.ENVIRONMENT["PYTHONPATH"] = f"{BUILD / 'python'}:{ROOT / 'benchmarks'}"
-SIZES = (30_000, 150_000)
+SIZES = (25_000, 100_000)
 LONGEST = 40  # seconds of a stock solve
 Solved = dict[str, Any]
 
