@@ -33,6 +33,7 @@ Minimiser::Minimiser(Scenario &scenario, std::shared_ptr<Mesh> mesh, Listener li
 void Minimiser::prepare() {
   state_ = CollapseWatch::State::standing;
   outgrewMesh_ = false;
+  test_.startFrom(previous_);
   if (faces_) faces_->finishBreaking(previous_);
   problem_.setBounds(previous_, lower_, upper_);
   if (faces_) faces_->orient(previous_);

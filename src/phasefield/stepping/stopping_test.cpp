@@ -40,6 +40,17 @@ double StoppingTest::solverTolerance() const {
                    : dimensionless_ * problem_.scales().crackEnergy / rootOfNodes_;
 }
 
+// A body that has been unloaded has no displacement of its own to measure its forces by.
+void StoppingTest::startFrom(Vec previous) {
+  constexpr double negligibleShare = 1e-6;
+  const PetscInt size = problem_.space().blockSize();
+  const Reader x(previous);
+  double largest = 0;
+  for (PetscInt first = 0; first < x.size(); first += size)
+    for (PetscInt i = first; i < first + size - 1; ++i) largest = std::max(largest, std::abs(x[i]));
+  leastDisplacement_ = negligibleShare * problem_.displacementUnit() * maxOver(commOf(previous), largest);
+}
+
 StoppingTest::Verdict StoppingTest::judge(Vec x, Vec gradient, Vec lower, Vec upper) const {
   const Scales &scales = problem_.scales();
   const int dimension = problem_.space().dimension();
@@ -50,8 +61,8 @@ StoppingTest::Verdict StoppingTest::judge(Vec x, Vec gradient, Vec lower, Vec up
   const double force = std::sqrt(allForces) / unit, criticality = std::hypot(force, std::sqrt(allDamage));
   if (absolute_) return {criticality, criticality == 0 ? 0 : criticality / *absolute_};
 
-  const double displacement =
-      std::max(unit * maxOver(commOf(x), own.largest), problem_.largestThermalStrain() * problem_.space().extent());
+  const double displacement = std::max({unit * maxOver(commOf(x), own.largest), leastDisplacement_,
+                                        problem_.largestThermalStrain() * problem_.space().extent()});
   const double depth = dimension == 3 ? problem_.space().extent() : scales.depth;
   const double cellDepth = dimension == 3 ? depth / std::cbrt(rootOfNodes_ * rootOfNodes_) : depth;
   const double typicalForce =

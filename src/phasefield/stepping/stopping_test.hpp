@@ -16,7 +16,8 @@ public:
     double excess;      // the tested measure over its tolerance
     bool passed() const { return excess <= 1; }
   };
-  // Collective.
+  // Both are collective. The first takes the last converged state.
+  void startFrom(Vec previous);
   Verdict judge(Vec x, Vec gradient, Vec lower, Vec upper) const;
   // A criticality in the solver's own variables that is about small enough.
   double solverTolerance() const;
@@ -25,6 +26,7 @@ private:
   const Problem &problem_;
   std::optional<double> absolute_;
   double dimensionless_, rootOfNodes_;
+  double leastDisplacement_ = 0;
 };
 
 } // namespace phasefield
