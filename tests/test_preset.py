@@ -110,6 +110,13 @@ def test_compression_frees_no_crushed_block(phasefield, ranks):
     assert free["iterations"].sum() <= 2 * plain["iterations"].sum()
 
 
+@pytest.mark.parametrize("steps, ranks", [(3, 2), (30, 1)])
+def test_a_disc_that_is_pressed_far_past_its_split_does_not_stall(phasefield, steps, ranks):
+    disc = phasefield(case("brazilian-disc", 0), "-pf_length_scale 3 -pf_steps", steps, "-pf_load_increment",
+                      0.06 / steps, ranks=ranks)
+    assert "still bears" in phasefield.result.stderr and disc["iterations"].sum() < 2000
+
+
 @pytest.mark.slow
 def test_a_flaw_in_compression_grows_wings(phasefield, tmp_path):
     mesh = mesh_with_gmsh(tmp_path / "m.msh", outline(rectangle(-20, 20, 20), 2))

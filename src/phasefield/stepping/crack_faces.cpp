@@ -154,10 +154,19 @@ CrackFaces::Survey CrackFaces::survey(Vec x) const {
   return {std::move(lostShares), std::move(states), allOpened, allClosed, allOpen};
 }
 
+bool CrackFaces::markCrushedCells(Vec x) {
+  const std::vector<bool> crushed = crushedCells(problem_, x);
+  bool marked = false;
+  for (std::size_t cell = 0; cell < states_.size(); ++cell)
+    if (crushed[cell] && states_[cell] != State::open)
+      marked = std::exchange(states_[cell], State::pressed) != State::pressed || marked;
+  return anyOver(space_.comm(), marked);
+}
+
 // The first iterations at a load show whether whole cracks open or close. After those, cells close only where the solve
 // would end: until then each update lowers the energy, however wild the iterates are.
 bool CrackFaces::lagBehind(Vec x, PetscInt iteration, double excess) {
-  constexpr int firstChecks = 2, interval = 8;
+  constexpr int firstChecks = 2, interval = 8, longSolve = 30;
   constexpr double wholesale = 0.2, fastFall = 0.01;
   if (iteration == 0) return false;
   const bool early = checks_++ < firstChecks, ends = excess <= 1;
@@ -165,6 +174,7 @@ bool CrackFaces::lagBehind(Vec x, PetscInt iteration, double excess) {
   if (iteration % interval == interval / 2) excess_ = excess;
   mayClose_ = early || ends;
   if (!mayClose_ && !slow) return false;
+  if (slow && !ends && checks_ > longSolve && markCrushedCells(x)) return true;
   const Survey found = survey(x);
   return ends ? found.closed > 0 : found.opened + found.closed > (slow ? 0 : wholesale * found.open);
 }

@@ -36,6 +36,8 @@ private:
     double opened, closed, open; // counts of broken cells: the two changes, and the result
   };
   Survey survey(Vec x) const;
+  // Returns whether there were new ones.
+  bool markCrushedCells(Vec x);
 
   Problem &problem_;
   const Discretisation &space_;

@@ -43,16 +43,14 @@ std::vector<Breakage> breakageOf(const StateFields &fields) {
   return breakage;
 }
 
-} // namespace
-
-std::vector<bool> pressedCells(const Problem &problem, Vec x) {
+std::vector<bool> findPressed(const Problem &problem, Vec x, bool withUnbroken) {
   Law plain = problem.law();
   plain.split = Split::spectral;
   const StateFields fields(problem.space(), plain, problem.materials(), x);
   const std::vector<Breakage> breakage = breakageOf(fields);
   std::vector<bool> pressed(breakage.size(), false);
   for (std::size_t cell = 0; cell < pressed.size(); ++cell) {
-    if (breakage[cell] == Breakage::thin) continue;
+    if (breakage[cell] == Breakage::thin || (breakage[cell] == Breakage::none && !withUnbroken)) continue;
     const StateFields::Sample sample = fields.sample(cell, 0);
     const double cost = fields.material(cell).toughness * plateauCost(plain.model) / plain.lengthScale;
     // Ahead of a tip, cells have large strains of both signs.
@@ -61,5 +59,10 @@ std::vector<bool> pressedCells(const Problem &problem, Vec x) {
   }
   return pressed;
 }
+
+} // namespace
+
+std::vector<bool> pressedCells(const Problem &problem, Vec x) { return findPressed(problem, x, true); }
+std::vector<bool> crushedCells(const Problem &problem, Vec x) { return findPressed(problem, x, false); }
 
 } // namespace phasefield

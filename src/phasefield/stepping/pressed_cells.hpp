@@ -8,5 +8,7 @@ namespace phasefield {
 
 // Collective. For each cell, whether it is so in this converged state.
 std::vector<bool> pressedCells(const Problem &problem, Vec x);
+// Collective. Only those in or beside a wide broken region, which a state that has not converged shows too.
+std::vector<bool> crushedCells(const Problem &problem, Vec x);
 
 } // namespace phasefield
