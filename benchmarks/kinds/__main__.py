@@ -19,14 +19,14 @@ def peers_of(energy: Energy) -> list[str]:
 
 
 def measure(kind: str, size: str, method: str, most_seconds: str) -> dict[str, object]:
-    """A process is slow to touch new memory, so a short solve is repeated, and the faster counts."""
-    short, limit = 2, float(most_seconds)
+    """A process is slow to touch new memory, so a short solve is repeated, and the fastest counts."""
+    short, limit = 3, float(most_seconds)
     program, solves = Program(KINDS[kind](int(size))), []
-    for _ in range(2):
+    for _ in range(4):
         snes = program.create(method)
         solves.append(program.solve(snes, limit + min(limit, short)))
         snes.destroy()
-        if solves[-1].seconds > short or not solves[-1].converged:
+        if sum(solved.seconds for solved in solves) > short or not solves[-1].converged:
             break
     return dataclasses.asdict(min(solves, key=lambda solved: solved.seconds))
 

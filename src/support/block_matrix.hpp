@@ -38,6 +38,7 @@ public:
   // The other columns, numbered by their place in ghosts(). A matrix on one rank has no such part.
   const BlockRows &remote() const { return remote_; }
   bool hasRemote() const { return remote_.starts != nullptr; }
+  PetscInt blocks() const { return own_.starts[rows_] + (hasRemote() ? remote_.starts[rows_] : 0); }
   const std::vector<PetscInt> &ghosts() const { return ghosts_; }
   // Null if the pattern lacks it.
   const double *diagonalBlock(PetscInt row) const {

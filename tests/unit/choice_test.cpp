@@ -48,14 +48,23 @@ TEST(CostRule, LetsTheMultigridReturnAndTriesItEverLessOften) {
   EXPECT_TRUE(!rule.choosesFactor() && rule.estimates == 1);
 }
 
+TEST(CostRule, WaitsUntilShortFruitlessSolvesHaveCostAsMuchAsAFactor) {
+  Rule rule;
+  int cycles = 0;
+  for (; !rule.choosesFactor(); ++cycles) {
+    if (cycles % 10 == 0) rule.noteNewMatrix();
+    rule.noteCycle(0, 1);
+  }
+  EXPECT_EQ(cycles, 201);
+}
+
 TEST(CostRule, StaysWithTheMultigridIfNoFactorFits) {
   Rule rule(std::nullopt);
   rule.noteFailure();
   EXPECT_EQ(rule.solve(500, 2), 1000);
 }
 
-TEST(FactorSize, IsThatOfPetscsFactorOnAnyRanks) {
-  const Owned<Mat> matrix = gridMatrix(createGrid({{40, 30}}));
+static void expectSizeOfPetscsFactor(Mat matrix) {
   Owned<Mat> whole, factor;
   Owned<IS> rows, columns;
   MatFactorInfo options;
@@ -69,6 +78,12 @@ TEST(FactorSize, IsThatOfPetscsFactorOnAnyRanks) {
   TRY(MatGetInfo(factor, MAT_LOCAL, &info));
   EXPECT_EQ(sizeOfFactor({matrix, 1}, 1e9).value_or(FactorSize{}).entries, info.nz_used);
   EXPECT_FALSE(sizeOfFactor({matrix, 1}, info.nz_used - 1));
+}
+
+TEST(FactorSize, IsThatOfPetscsFactorOnAnyRanks) {
+  expectSizeOfPetscsFactor(gridMatrix(createGrid({{40, 30}})));
+  expectSizeOfPetscsFactor(gridMatrix(createGrid({{9, 8, 7}})));
+  for (int seed = 0; seed < 5; ++seed) expectSizeOfPetscsFactor(randomGraphMatrix(300, seed, 1));
 }
 
 TEST(PrecisionCheck, TakesBackAStepWhoseReductionIsFalse) {

@@ -22,15 +22,20 @@ Habits Habits::random(int seed) {
   habits.secondOrder = below(4) == 0;
   if (below(2) && habits.matrix == Matrix::aij && habits.conditions != Conditions::integratedPenalty)
     habits.matrix = Matrix::lowRank;
+  habits.floats = below(6) == 0 && habits.matrix != Matrix::lowRank;
+  if (habits.floats) {
+    habits.withBounds = false;
+    habits.conditions = Conditions::rows;
+  }
   return habits;
 }
 
 std::string Habits::describe() const {
   return format("solver %d, conditions %d, matrix %d, DM %d, bounds %d, at values %d, copies %d, ignores point %d, "
-                "updates %d, units %g and %g, penalty %g, values %d, second order %d",
+                "updates %d, units %g and %g, penalty %g, values %d, second order %d, floats %d",
                 static_cast<int>(solver), static_cast<int>(conditions), static_cast<int>(matrix), withDM, withBounds,
                 startsAtValues, copiesIntoSolution, hessianIgnoresItsPoint, updatesLoad, energyUnit, lengthUnit,
-                penalty, static_cast<int>(values), secondOrder);
+                penalty, static_cast<int>(values), secondOrder, floats);
 }
 
 static Owned<Mat> matrixFor(const Habits &habits, const GridShape &shape) {
@@ -42,7 +47,8 @@ static Owned<Mat> matrixFor(const Habits &habits, const GridShape &shape) {
 HabitualProgram::HabitualProgram(const Habits &given, int seed, const GridShape &shape)
     : habits(given), plain(matrixFor(given, shape), seed), x(duplicate(plain.x)), isFixed_(duplicate(x)),
       values_(randomLike(x, seed + 7, 0.5, 1)), lastPoint_(duplicate(x)), lower_(duplicate(x)), upper_(duplicate(x)) {
-  fill(isFixed_, [&](PetscInt i) { return noise(seed + 8, i / 5) < 0.05; });
+  fill(isFixed_, [&](PetscInt i) { return !habits.floats && noise(seed + 8, i / 5) < 0.05; });
+  if (habits.floats) letGo(seed);
   const PetscInt first = Partition(PETSC_COMM_WORLD, localSize(x)).first();
   {
     const Writer low(plain.lower), up(plain.upper), givenLow(lower_), givenUp(upper_), start(x), values(values_);
@@ -75,6 +81,18 @@ HabitualProgram::HabitualProgram(const Habits &given, int seed, const GridShape 
   Tao inner = tao;
   if (snes) TRY(SNESRMTRGetTao(snes, &inner));
   TRY(TaoRMTRSetSecondOrder(inner, petscBool(habits.secondOrder)));
+}
+
+// The load is made from a solution without a mean.
+void HabitualProgram::letGo(int seed) {
+  const Owned<Vec> minusOnes = duplicate(x);
+  TRY(VecSet(minusOnes, -1));
+  TRY(MatDiagonalSet(plain.A, times(plain.A, minusOnes), ADD_VALUES));
+  TRY(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_TRUE, 0, nullptr, constants_.put()));
+  floatingSolution_ = randomLike(x, seed, 0, 1);
+  TRY(MatNullSpaceRemove(constants_, floatingSolution_));
+  plain.b = times(plain.A, floatingSolution_);
+  plain.quartic = 0;
 }
 
 void HabitualProgram::createTao() {
@@ -151,6 +169,7 @@ void HabitualProgram::handOverMatrix() {
   const auto ofSnes = [](SNES, Vec at, Mat, Mat, void *self) {
     return guarded([&] { static_cast<HabitualProgram *>(self)->hessian(at); });
   };
+  TRY(MatSetNullSpace(given_, constants_));
   TRY(tao ? TaoSetHessian(tao, given_, given_, ofTao, this) : SNESSetJacobian(snes, given_, given_, ofSnes, this));
 }
 
@@ -213,6 +232,7 @@ void HabitualProgram::assemble(Vec at) {
         habits.matrix == Matrix::shell || habits.matrix == Matrix::nest || habits.matrix == Matrix::lowRank;
     TRY(MatCopy(matrix, wrapped ? assembled_ : given_, DIFFERENT_NONZERO_PATTERN));
   }
+  TRY(MatSetNullSpace(given_, constants_)); // which a change of pattern drops
 }
 
 void HabitualProgram::hessian(Vec at) {
@@ -235,7 +255,7 @@ int HabitualProgram::solve() {
 }
 
 double HabitualProgram::relativeError() {
-  const Owned<Vec> expected = plain.stockSolution();
+  const Owned<Vec> expected = habits.floats ? plus(floatingSolution_, 0, x) : plain.stockSolution();
   TRY(VecScale(expected, habits.lengthUnit));
   return relativeGap(x, expected);
 }

@@ -16,6 +16,7 @@ struct Habits {
   Matrix matrix = Matrix::aij;
   Values values = Values::exact;
   bool secondOrder = false;
+  bool floats = false; // nothing holds it, and the constants are attached as the null space
   bool withDM = true, withBounds = true, startsAtValues = false;
   bool copiesIntoSolution = false, hessianIgnoresItsPoint = false, updatesLoad = false;
   double energyUnit = 1, lengthUnit = 1, penalty = 1e30;
@@ -44,6 +45,7 @@ public:
   int strayHessians = 0; // that were asked for away from the last gradient's point
 
 private:
+  void letGo(int seed);
   void createTao();
   void createSnes();
   PetscInt splitRow() const;
@@ -55,6 +57,8 @@ private:
 
   std::vector<PetscInt> fixed_; // global numbers of this rank's Dirichlet unknowns
   Owned<Vec> isFixed_, values_, lastPoint_, lower_, upper_;
+  Owned<Vec> floatingSolution_;
+  Owned<MatNullSpace> constants_;
   Owned<Mat> assembled_, given_, penalties_, column_;
   bool loadIsFinal_ = false;
 };

@@ -19,7 +19,7 @@ static PetscInt expectSolved(const Habits &habits, const GridShape &shape = {{25
 }
 
 TEST(Habits, MixedAtRandomGiveTheStockSolution) {
-  PetscInt seeds = 80;
+  PetscInt seeds = 96;
   TRY(PetscOptionsGetInt(nullptr, nullptr, "-habit_seeds", &seeds, nullptr));
   for (int seed = 0; seed < seeds; ++seed) {
     const bool recursive = seed % 8 == 7;
@@ -28,7 +28,8 @@ TEST(Habits, MixedAtRandomGiveTheStockSolution) {
     // Only the accelerated cycle notices an objective that disagrees.
     if (recursive && habits.values != Habits::Values::offset) habits.values = Habits::Values::exact;
     SCOPED_TRACE(format("seed %d: %s", seed, habits.describe().c_str()));
-    HabitualProgram program(habits, seed, {{25, 22}, seed % 3 == 0 && habits.matrix != Matrix::baij ? 2 : 1});
+    const int fields = seed % 3 == 0 && habits.matrix != Matrix::baij && !habits.floats ? 2 : 1;
+    HabitualProgram program(habits, seed, {{25, 22}, fields});
     EXPECT_LE(expectSolved(program), recursive ? 100 : 15);
     // A solved problem stays solved, however far below the round-off the tolerances then lie.
     for (int again = 0; again < 2; ++again) {

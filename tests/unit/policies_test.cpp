@@ -1,6 +1,6 @@
 // The small rules that steer the accelerated cycle, without a problem.
 #include "helpers.hpp"
-#include "tao/rmtr/cycles/accelerated/hessian_policy.hpp"
+#include "tao/rmtr/cycles/accelerated/accuracy_policy.hpp"
 #include "tao/rmtr/cycles/accelerated/radius_rule.hpp"
 #include "tao/rmtr/cycles/accelerated/reach_policy.hpp"
 #include "tao/rmtr/cycles/accelerated/step_search.hpp"
@@ -118,4 +118,19 @@ TEST(HessianPolicy, UpdatesUntilStepsCreepOrUpdatesMiss) {
   missing.noteUpdate(0.001);
   missing.review({true, 1, 0.9, true, true});
   EXPECT_TRUE(policy.next() == Source::evaluation && missing.next() == Source::evaluation);
+}
+
+TEST(AccuracyPolicy, AsksForWhatTheModelDeservesAndTheToleranceNeeds) {
+  AccuracyPolicy policy(false);
+  EXPECT_DOUBLE_EQ(policy.goal(10, 0, false), 1);
+  EXPECT_DOUBLE_EQ(policy.goal(10, 0, true), 1e-4);
+  policy.review(1e-6, false);
+  EXPECT_DOUBLE_EQ(policy.goal(10, 0, false), 1e-5);
+  EXPECT_DOUBLE_EQ(policy.goal(10, 1e-2, false), 5e-3);
+  EXPECT_TRUE(policy.mayBeLinear() && policy.sweeps() == 1);
+  policy.review(2, false);
+  EXPECT_DOUBLE_EQ(policy.goal(10, 5, false), 1);
+  EXPECT_GT(policy.sweeps(), 1);
+  policy.restart();
+  EXPECT_TRUE(!policy.mayBeLinear() && policy.sweeps() == 1);
 }

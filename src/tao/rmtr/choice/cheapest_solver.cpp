@@ -22,6 +22,32 @@ void CheapestSolver::startFromCoarseLevels(BoxQuadratic &quadratic, double radiu
   if (!rule_->choosesFactor()) multigrid_->startFromCoarseLevels(quadratic, radius);
 }
 
+// A goal beyond single precision takes several passes, each from the true gradient. Steps would cost callbacks.
+Outcome CheapestSolver::solveAndRefine(BoxQuadratic &quadratic, Goal goal, int sweeps) {
+  constexpr double safeError = 1e-3, deepestFall = 1e-5; // below that, CG may stall on a singular matrix
+  constexpr int mostPasses = 3;
+  const double wanted = goal.gradientNorm;
+  double remaining = quadratic.freeGradientNorm();
+  for (PetscInt pass = 1, cycles = 0;; ++pass) {
+    const bool doubted = goal.doubted || precision_.error().value_or(1) > safeError;
+    goal.gradientNorm = std::max(wanted, std::max(deepestFall, precision_.error().value_or(0)) * remaining);
+    precision_.begin(quadratic);
+    Outcome outcome = multigrid_->solve(quadratic, goal, sweeps);
+    outcome.cycles = cycles += outcome.cycles;
+    if (!doubted && !(outcome.reachedGoal && wanted < safeError * remaining)) return outcome;
+    if (!precision_.confirm(quadratic)) {
+      rule_->noteFailure();
+      // Without a factor, an inexact step is all that there is.
+      outcome = rule_->choosesFactor() ? Outcome{} : multigrid_->solve(quadratic, goal, sweeps);
+      outcome.cycles += cycles;
+      return outcome;
+    }
+    if (!outcome.reachedGoal || outcome.cutShort || rule_->choosesFactor() || pass == mostPasses) return outcome;
+    remaining = quadratic.freeGradientNorm();
+    if (remaining <= wanted) return outcome;
+  }
+}
+
 std::optional<Outcome> CheapestSolver::solveByMultigrid(BoxQuadratic &quadratic, Goal goal, int sweeps) {
   const double horizon = goal.horizon > 0 ? std::min(goal.horizon, goal.gradientNorm) : goal.gradientNorm;
   goal.allowsMore = [&](double before, double after) {
@@ -29,15 +55,9 @@ std::optional<Outcome> CheapestSolver::solveByMultigrid(BoxQuadratic &quadratic,
     return !rule_->choosesFactor();
   };
   // A Hessian that has only products may be dear, or inexact itself.
-  const bool checks = !updated_ && quadratic.hessian().exactProducts();
-  if (checks) precision_.begin(quadratic);
-  const Outcome outcome = multigrid_->solve(quadratic, goal, sweeps);
+  const Outcome outcome = !updated_ && quadratic.hessian().exactProducts() ? solveAndRefine(quadratic, goal, sweeps)
+                                                                           : multigrid_->solve(quadratic, goal, sweeps);
   cycles_ += outcome.cycles;
-  if (checks && !precision_.confirm(quadratic)) {
-    rule_->noteFailure();
-    if (rule_->choosesFactor()) return {};
-    return multigrid_->solve(quadratic, goal, sweeps); // which is all that there is
-  }
   if (outcome.cutShort) rule_->noteShortcut();
   return rule_->choosesFactor() && !outcome.cutShort ? std::nullopt : std::optional(outcome);
 }

@@ -20,6 +20,7 @@ public:
 private:
   // Nothing if the factorisation must go on from where it has stopped.
   std::optional<Outcome> solveByMultigrid(BoxQuadratic &quadratic, Goal goal, int sweeps);
+  Outcome solveAndRefine(BoxQuadratic &quadratic, Goal goal, int sweeps);
 
   std::unique_ptr<SubproblemSolver> multigrid_;
   std::unique_ptr<FactorSolver> factor_;

@@ -25,14 +25,16 @@ void CostRule::chooseFactorBelow(double foreseen) {
   factorWorkLeft_ = solvesBetweenTrials_ * factor_->solve;
 }
 
-// CG's residual may rise before it falls, so a short run is no ground for a long forecast.
+// CG's residual may rise before it falls, so a short run is no ground for a long forecast. Nor are earlier matrices:
+// Newton's method may need as many steps with exact solves. Their fruitless cycles count only as what they have cost.
 void CostRule::noteCycle(double digitsGained, double digitsWanted) {
   constexpr double longestForecast = 8;
   noteProgress(multigrid_.cycle, digitsGained);
   allCycleWork_ += multigrid_.cycle;
-  const double repeats = recentDigits_ > 0 ? std::min(digitsWanted / recentDigits_, longestForecast) : longestForecast;
-  if (digitsWanted > 0) chooseFactorBelow(repeats * recentWork_);
   workOnMatrix_ += multigrid_.cycle;
+  const double needed = recentDigits_ > 0 ? recentWork_ * digitsWanted / recentDigits_ : HUGE_VAL;
+  if (digitsWanted > 0)
+    chooseFactorBelow(std::min(needed, std::max(longestForecast * std::min(recentWork_, workOnMatrix_), recentWork_)));
 }
 
 void CostRule::noteFailure() { chooseFactorBelow(HUGE_VAL); }

@@ -37,32 +37,65 @@ std::vector<PetscInt> dissect(SparseRows &pattern) {
   return result;
 }
 
-// A row of the factor has an entry for each node on the elimination tree's paths from the matrix's entries up to it.
-FactorSize count(SparseRows &pattern, double mostEntries) {
+// The parent of each row in the elimination tree, by places in the order. Roots have the number of rows.
+std::vector<PetscInt> eliminationTree(const SparseRows &pattern, const std::vector<PetscInt> &order,
+                                      const std::vector<PetscInt> &place) {
+  const PetscInt size = pattern.rows();
+  std::vector<PetscInt> parent(size, size), shortcut(size, size);
+  for (PetscInt row = 0; row < size; ++row)
+    for (const PetscInt column : pattern.columnsOf(order[row]))
+      for (PetscInt node = place[column]; node < row;) {
+        if (shortcut[node] == size) parent[node] = row;
+        node = std::exchange(shortcut[node], row);
+      }
+  return parent;
+}
+
+std::vector<PetscInt> postorder(const std::vector<PetscInt> &parent) {
+  const auto size = static_cast<PetscInt>(parent.size());
+  std::vector<PetscInt> sizes(size + 1, 1), ends(size + 1, size), sequence(size);
+  for (PetscInt node = 0; node < size; ++node) sizes[parent[node]] += sizes[node];
+  for (PetscInt node = size - 1; node >= 0; --node) {
+    sequence[ends[node] = ends[parent[node]] - 1] = node;
+    ends[parent[node]] -= sizes[node];
+  }
+  return sequence;
+}
+
+// A row of the factor covers the tree's paths from the matrix's entries up to the diagonal. Gilbert, Ng and Peyton mark
+// where those paths start, meet and end, so that a column's height is the sum of the marks below it.
+FactorSize count(SparseRows &pattern) {
   const PetscInt size = pattern.rows();
   const std::vector<PetscInt> order = dissect(pattern);
-  std::vector<PetscInt> place(size), parent(size, -1), lastRow(size, -1), heights(size, 1);
+  std::vector<PetscInt> place(size), lastStart(size, -1), unfinished(size + 1), heights(size + 1, 0);
   for (PetscInt k = 0; k < size; ++k) place[order[k]] = k;
-  FactorSize factor{static_cast<double>(size), 0};
-  for (PetscInt row = 0; row < size && factor.entries <= mostEntries; ++row)
-    for (const PetscInt column : pattern.columnsOf(order[row]))
-      for (PetscInt node = place[column]; node < row && lastRow[node] != row; node = parent[node]) {
-        if (parent[node] < 0) parent[node] = row;
-        lastRow[node] = row;
-        ++heights[node];
-        ++factor.entries;
-      }
-  for (const PetscInt height : heights) factor.flops += PetscSqr(static_cast<double>(height));
+  std::iota(unfinished.begin(), unfinished.end(), 0);
+  const std::vector<PetscInt> parent = eliminationTree(pattern, order, place);
+  FactorSize factor{0, 0};
+  for (const PetscInt node : postorder(parent)) {
+    const auto startPath = [&](PetscInt row) {
+      ++heights[node];
+      PetscInt meeting = std::exchange(lastStart[row], node);
+      if (meeting < 0) return;
+      while (unfinished[meeting] != meeting) meeting = unfinished[meeting] = unfinished[unfinished[meeting]];
+      --heights[meeting];
+    };
+    startPath(node);
+    for (const PetscInt column : pattern.columnsOf(order[node]))
+      if (place[column] > node) startPath(place[column]);
+    unfinished[node] = parent[node];
+    heights[parent[node]] += heights[node] - 1;
+    factor.entries += static_cast<double>(heights[node]);
+    factor.flops += PetscSqr(static_cast<double>(heights[node]));
+  }
   return factor;
 }
 
 } // namespace
 
 MatrixSize sizeOf(const BlockMatrix &matrix) {
-  const PetscInt rows = matrix.rows();
   const double size = matrix.blockSize();
-  const auto [nodes, blocks] = sumsOver(
-      matrix.comm(), rows, matrix.own().starts[rows] + (matrix.hasRemote() ? matrix.remote().starts[rows] : 0));
+  const auto [nodes, blocks] = sumsOver(matrix.comm(), matrix.rows(), matrix.blocks());
   return {size * nodes, size * size * blocks, matrix.blockSize(), sizeOf(matrix.comm())};
 }
 
@@ -72,7 +105,7 @@ std::optional<FactorSize> sizeOfFactor(const BlockMatrix &matrix, double mostEnt
   TRY(MatGetBlockSize(matrix.mat(), &declared));
   const auto size = static_cast<double>(declared);
   SparseRows pattern = patternOnFirstRank(matrix, declared / matrix.blockSize());
-  const FactorSize own = pattern.rows() > 0 ? count(pattern, mostEntries / (size * size)) : FactorSize{0, 0};
+  const FactorSize own = pattern.rows() > 0 ? count(pattern) : FactorSize{0, 0};
   const auto [entries, flops] = sumsOver(matrix.comm(), size * size * own.entries, size * size * size * own.flops);
   return entries > mostEntries ? std::nullopt : std::optional(FactorSize{entries, flops});
 }

@@ -18,18 +18,22 @@ bool PrecisionCheck::confirm(BoxQuadratic &quadratic) {
   TRY(MatMult(quadratic.hessian().action, move_, product_));
   double ownReduction = 0, ownMiss = 0, ownSize = 0;
   {
-    const Reader move(move_), product(product_), before(gradient_), claimed(quadratic.gradient());
-    const Reader low(quadratic.lower()), up(quadratic.upper());
+    const Reader move(move_), product(product_), before(gradient_), low(quadratic.lower()), up(quadratic.upper());
+    const Writer claimed(quadratic.gradient());
     for (PetscInt i = 0; i < move.size(); ++i) {
       if (low[i] == up[i]) continue;
       ownReduction -= move[i] * (before[i] + product[i] / 2);
       ownMiss += PetscSqr(before[i] + product[i] - claimed[i]);
       ownSize += std::max(PetscSqr(before[i]), PetscSqr(claimed[i]));
+      claimed[i] = before[i] + product[i];
     }
   }
   const auto [reduction, miss, size] = sumsOver(quadratic.comm(), ownReduction, ownMiss, ownSize);
   const double claimed = quadratic.reduction() - reduction_;
-  if (std::abs(reduction - claimed) <= mostError * claimed && miss <= PetscSqr(mostError) * size) return true;
+  if (std::abs(reduction - claimed) <= mostError * claimed && miss <= PetscSqr(mostError) * size) {
+    error_ = size > 0 ? std::sqrt(miss / size) : 0;
+    return true;
+  }
   TRY(VecCopy(step_, quadratic.step()));
   TRY(VecCopy(gradient_, quadratic.gradient()));
   quadratic.addReduction(-claimed);

@@ -3,18 +3,23 @@
 
 #include "tao/rmtr/qp/box_quadratic.hpp"
 
+#include <optional>
+
 namespace taormtr {
 
-// Both methods are collective.
 class PrecisionCheck {
 public:
+  // Both are collective.
   void begin(const BoxQuadratic &quadratic);
-  // If the claims are wrong, this returns false and takes the quadratic back to where it stood.
+  // Corrects the claims. If they are far off, it returns false and takes the quadratic back to where it stood.
   bool confirm(BoxQuadratic &quadratic);
+  // The share of its first gradient by which the last confirmed solve missed.
+  std::optional<double> error() const { return error_; }
 
 private:
   Owned<Vec> step_, gradient_, move_, product_;
   double reduction_ = 0;
+  std::optional<double> error_;
 };
 
 } // namespace taormtr

@@ -42,6 +42,9 @@ Couplings couplingsOf(const BlockMatrix &matrix) {
       largest = std::max(largest, -trace);
       smallest = std::min(smallest, -trace);
     });
+    // Where a degenerate energy has no curvature yet, the pattern is all that there is to go by.
+    if (sum == 0 && largest == 0 && smallest == 0)
+      for (auto &coupling : row) largest = coupling.second = 1;
     const double sign = largest > 0 ? 1 : -1, threshold = strongShare * (largest > 0 ? largest : -smallest);
     double total = size == 1 && largest > 0 && sum > 0 ? sum : 0;
     for (const auto &[column, value] : row)
@@ -83,6 +86,17 @@ PetscInt formAggregates(const SparseRows &strong, std::vector<PetscInt> &aggrega
   return count;
 }
 
+// In 3D, where rows are long and most couplings cross between aggregates, smoothed weights triple the cost of the
+// largest Galerkin product. For a scalar problem that is more than the V-cycles that they save.
+bool smoothingPays(const BlockMatrix &matrix, const SparseRows &strong, const std::vector<PetscInt> &aggregates) {
+  constexpr double shortRow = 10;
+  double surplus = 0;
+  for (PetscInt node = 0; node < matrix.rows(); ++node)
+    for (const PetscInt other : strong.columnsOf(node)) surplus += aggregates[other] != aggregates[node] ? 1 : -1;
+  const auto [crossing, entries, rows] = sumsOver(matrix.comm(), surplus, matrix.blocks(), matrix.rows());
+  return crossing <= 0 || entries <= shortRow * rows;
+}
+
 } // namespace
 
 NodalWeights aggregate(const BlockMatrix &matrix, bool isFinest) {
@@ -95,12 +109,7 @@ NodalWeights aggregate(const BlockMatrix &matrix, bool isFinest) {
   for (PetscInt node = 0; node < owned; ++node) aggregates[node] += aggregates[node] == none ? 0 : first;
   Halo(Partition(matrix.comm(), owned), matrix.ghosts()).fetch(aggregates.data(), aggregates.data() + owned);
 
-  // In 3D, where most couplings cross between aggregates, smoothed weights triple the cost of the largest Galerkin
-  // product. For a scalar problem that is more than the V-cycles that they save.
-  double crossing = 0;
-  for (PetscInt node = 0; node < owned; ++node)
-    for (const PetscInt other : strong.columnsOf(node)) crossing += aggregates[other] != aggregates[node] ? 1 : -1;
-  const bool smoothed = !isFinest || matrix.blockSize() > 1 || sumOver(matrix.comm(), crossing) <= 0;
+  const bool smoothed = !isFinest || matrix.blockSize() > 1 || smoothingPays(matrix, strong, aggregates);
 
   // One Jacobi step on each aggregate's indicator.
   SparseRows &rows = result.rows;

@@ -67,9 +67,7 @@ void CoarseLinearSolver::analyse(const BlockMatrix &matrix) {
   const auto global = [&](PetscInt column) {
     return column < owned ? unknowns.first() + column : matrix.ghosts()[(column - owned) / size] * size + column % size;
   };
-  const std::size_t entries =
-      static_cast<std::size_t>(size * size) *
-      (matrix.own().starts[matrix.rows()] + (matrix.hasRemote() ? matrix.remote().starts[matrix.rows()] : 0));
+  const std::size_t entries = static_cast<std::size_t>(size * size) * matrix.blocks();
   SparseRows pattern;
   reserveLarge(pattern.columns, entries + owned);
   reserveLarge(slots_, entries);

@@ -40,7 +40,7 @@ std::optional<double> FaceCG::solveOnFace(const BoxQuadratic &quadratic, const G
     TRY(VecPointwiseMult(preconditioned_, free_, preconditioned_));
     const double current = dot(residual_, preconditioned_);
     ++outcome.cycles;
-    if (!(current > 0)) break;
+    if (!(current > 0)) return preconditioner_.wantsRenewal(maxSteps_, 0, 1) ? std::nullopt : std::optional(1.0);
     TRY(VecAYPX(search_, current / std::exchange(previous, current), preconditioned_));
     TRY(MatMult(quadratic.hessian().action, search_, searchProduct_));
     const double curvature = dot(search_, searchProduct_);

@@ -8,8 +8,6 @@
 
 namespace taormtr {
 
-static constexpr double onlyForcing = 1e-5; // a KSP's default
-
 MULTIVERSIONED static double squaredMiss(const Descent &descent, Vec predictedGradient) {
   const Reader x(descent.x()), g(descent.gradient()), low(descent.lower()), up(descent.upper());
   const Reader predicted(predictedGradient);
@@ -25,15 +23,14 @@ MULTIVERSIONED static double squaredMiss(const Descent &descent, Vec predictedGr
 AcceleratedCycle::AcceleratedCycle(Descent &finest, FineObjective &objective, std::unique_ptr<SubproblemSolver> solver,
                                    const TrustRegionRules &rules, Program program)
     : descent_(finest), objective_(objective), program_(program), rules_(rules), solver_(std::move(solver)),
-      quadratic_(finest.x(), solver_->units()), search_(rules), metNonlinearity_(program.hessianUpdate) {}
+      quadratic_(finest.x(), solver_->units()), search_(rules), accuracy_(static_cast<bool>(program.hessianUpdate)) {}
 
 void AcceleratedCycle::restart() {
   hessians_.restart();
   search_.restart();
   reach_ = {};
   startFromCoarseLevels_ = false;
-  forcing_ = loosestForcing;
-  sweeps_ = 1;
+  accuracy_.restart();
 }
 
 StepSearch::Found AcceleratedCycle::searchAlongStep(int tries) {
@@ -119,14 +116,12 @@ Outcome AcceleratedCycle::findStep(Demand demand, double reach) {
   quadratic_.confine(descent_.x(), descent_.lower(), descent_.upper(), reach);
   quadratic_.start(hessian_, descent_.gradient());
   const bool first = program_.tao->niter == 0;
-  const double gradientNorm = quadratic_.freeGradientNorm(),
-               forcing = demand.lastChance && first ? onlyForcing : forcing_;
-  const double enough =
-      std::max(forcing * gradientNorm, std::min(0.5 * demand.tolerance, loosestForcing * gradientNorm));
+  const double enough = accuracy_.goal(quadratic_.freeGradientNorm(), demand.tolerance, demand.lastChance && first);
   // Until a step has shown otherwise, the problem may be linear.
-  const double horizon = (first && !metNonlinearity_) || hessians_.next() == Source::kept ? demand.tolerance : 0;
+  const double horizon = (first && accuracy_.mayBeLinear()) || hessians_.next() == Source::kept ? demand.tolerance : 0;
   if (startFromCoarseLevels_) solver_->startFromCoarseLevels(quadratic_, reach);
-  const Outcome outcome = solver_->solve(quadratic_, {enough, reach, true, horizon}, sweeps_);
+  const Outcome outcome =
+      solver_->solve(quadratic_, {enough, reach, true, horizon, accuracy_.modelWasPoor()}, accuracy_.sweeps());
   quadratic_.finish();
   startFromCoarseLevels_ = !outcome.reachedGoal && !outcome.cutShort && outcome.unsettled > 0;
   metConcavity_ = metConcavity_ || outcome.negativeCurvature;
@@ -155,11 +150,7 @@ Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) 
   if (accepted) descent_.accept();
 
   const double error = accepted && length == 1 ? modelError() / residual : 1;
-  metNonlinearity_ = metNonlinearity_ || error > poorModel;
-  forcing_ = std::min(error, loosestForcing);
-  // A poor model leaves a rough gradient, which sweeps settle on the spot before CG can spread it.
-  // A step that was merely too long for a convex problem does not.
-  sweeps_ = error > poorModel && (length == 1 || metConcavity_) ? 3 : 1;
+  accuracy_.review(error, length < 1 && !metConcavity_);
 
   // Dominant rows are found, and copies made, only when the Hessian is evaluated.
   const bool updatable = program_.hessianUpdate && hessian_.entries == program_.tao->hessian && !hessian_.dominant;

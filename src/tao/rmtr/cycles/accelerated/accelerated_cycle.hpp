@@ -3,7 +3,7 @@
 #pragma once
 
 #include "tao/rmtr/base/callback.hpp"
-#include "tao/rmtr/cycles/accelerated/hessian_policy.hpp"
+#include "tao/rmtr/cycles/accelerated/accuracy_policy.hpp"
 #include "tao/rmtr/cycles/accelerated/reach_policy.hpp"
 #include "tao/rmtr/cycles/accelerated/step_search.hpp"
 #include "tao/rmtr/cycles/cycle.hpp"
@@ -55,11 +55,10 @@ private:
   HessianPolicy hessians_;
   ReachPolicy reach_;
   StepSearch search_;
+  AccuracyPolicy accuracy_;
 
-  bool startFromCoarseLevels_ = false, metConcavity_ = false, metNonlinearity_;
+  bool startFromCoarseLevels_ = false, metConcavity_ = false;
   bool heldBack_ = false; // the radius alone kept the last step short
-  int sweeps_ = 1;
-  double forcing_ = 0; // the share of the gradient that the next subproblem may leave
 };
 
 } // namespace taormtr
