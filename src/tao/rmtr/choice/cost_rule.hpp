@@ -40,7 +40,7 @@ private:
   bool choosesFactor_ = false;
   double recentWork_ = 0, recentDigits_ = 0; // of the V-cycles
   double workOnMatrix_ = 0, allCycleWork_ = 0;
-  double factorWorkLeft_ = 0, solvesBetweenTrials_ = 2; // until the multigrid is tried again
+  double factorWorkLeft_ = 0, solvesBetweenTrials_ = 1; // until the multigrid is tried again
 };
 
 } // namespace taormtr

@@ -44,7 +44,9 @@ StepSearch::Found StepSearch::searchByValues(const Ray &ray, Trial trial, bool c
         -found.reduction <= ray.mostRise && (ray.slopesRule || !(std::abs(longer / found.ratio - 1) < 0.3));
     disagreements = slopesApprove && modest && found.reduction <= 0 ? disagreements + 1 : 0;
     found.valuesDisagree = disagreements == mostDisagreements;
-    const double next = tooShort || (convex && trial.slope > 0) ? slopes.nextLength(0) : rules_.gamma1 * found.length;
+    // Where a half serves, it is better than the minimum along the step, which a few stiff places decide.
+    const bool interpolates = tooShort || (convex && trial.slope > 0 && attempt > 1);
+    const double next = interpolates ? slopes.nextLength(0) : rules_.gamma1 * found.length;
     if (found.valuesDisagree || !(slopes.modelReduction(next) > 0)) return found;
     found.length = next;
     trial = ray.trialAt(next, slopes.modelReduction(next));
