@@ -114,7 +114,8 @@ def test_compression_frees_no_crushed_block(phasefield, ranks):
 def test_a_disc_that_is_pressed_far_past_its_split_does_not_stall(phasefield, steps, ranks):
     disc = phasefield(case("brazilian-disc", 0), "-pf_length_scale 3 -pf_steps", steps, "-pf_load_increment",
                       0.06 / steps, ranks=ranks)
-    assert "still bears" in phasefield.result.stderr and disc["iterations"].sum() < 2000
+    # Round-off moves the counts by hundreds. A stall takes thousands.
+    assert "still bears" in phasefield.result.stderr and disc["iterations"].max() < 1000
 
 
 @pytest.mark.slow

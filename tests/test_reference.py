@@ -52,6 +52,12 @@ def test_coarse_solvers_of_the_paper_cycle(phasefield, options, shown):
     assert shown in phasefield.result.stdout
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_the_papers_options_run_whether_or_not_petsc_has_mumps(phasefield, ranks):
+    check(phasefield, "tension-32", solver("paper"), "-tao_view", ranks=ranks)
+    assert ("factorization: mumps" in phasefield.result.stdout) != ("lacks MUMPS" in phasefield.result.stderr)
+
+
 @pytest.mark.parametrize("options", ["gamg", "hypre", "cholesky -tao_staggered_u_pc_factor_mat_solver_type mumps"])
 def test_linear_solvers_of_alternate_minimisation(phasefield, options):
     check(phasefield, "tension-32", solver("staggered"), "-tao_staggered_u_pc_type", options)

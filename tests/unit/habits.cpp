@@ -221,6 +221,7 @@ void HabitualProgram::assemble(Vec at) {
     TRY(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
     TRY(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   }
+  TRY(MatSetNullSpace(given_, nullptr)); // a change of pattern would drop it, and leak it
   if (habits.matrix == Matrix::replaced) {
     given_ = matrix;
     handOverMatrix();
@@ -232,7 +233,7 @@ void HabitualProgram::assemble(Vec at) {
         habits.matrix == Matrix::shell || habits.matrix == Matrix::nest || habits.matrix == Matrix::lowRank;
     TRY(MatCopy(matrix, wrapped ? assembled_ : given_, DIFFERENT_NONZERO_PATTERN));
   }
-  TRY(MatSetNullSpace(given_, constants_)); // which a change of pattern drops
+  TRY(MatSetNullSpace(given_, constants_));
 }
 
 void HabitualProgram::hessian(Vec at) {

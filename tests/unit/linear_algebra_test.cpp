@@ -4,7 +4,6 @@
 
 TEST(CoarseLinearSolver, JudgesEachMatrixOfASequenceByItself) {
   for (const char *options : {"", "-pc_factor_mat_solver_type mumps"}) {
-    if (*options && !PetscDefined(HAVE_MUMPS)) continue;
     const ScopedOptions scope(options);
     Owned<KSP> ksp;
     TRY(KSPCreate(PETSC_COMM_WORLD, ksp.put()));

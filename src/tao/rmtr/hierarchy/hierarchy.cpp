@@ -10,6 +10,7 @@ namespace taormtr {
 namespace {
 
 constexpr const char *multigridPrefix = "tao_rmtr_amg_";
+constexpr const char *leftToFactor = "one level, since a factorisation costs less than PETSc's levels";
 
 bool describes(DM dm, Vec solution) {
   Owned<Vec> vector;
@@ -185,7 +186,7 @@ void Hierarchy::discover(const FineLevel &fine, const std::string &prefix) {
   if (size() > 1) return;
   layout_.reset();
   stages_[0].like = share(fine.solution);
-  if (source_.rfind("one level", 0) != 0)
+  if (source_ != leftToFactor)
     source_ = tiny ? "one level, since the problem is tiny" : "one level, since the problem does not coarsen";
 }
 
@@ -212,7 +213,7 @@ void Hierarchy::coarsenMatrix(const FineLevel &fine, const std::string &prefix) 
     blockSize_ = declaredBlockSize(fine.hessian);
   }
   if (!asksForPetscMultigrid(prefix) && fine.factorIsCheaper && fine.factorIsCheaper()) {
-    source_ = "one level, since a factorisation costs less than PETSc's levels";
+    source_ = leftToFactor;
     return;
   }
   std::string method;

@@ -20,6 +20,15 @@ MULTIVERSIONED void multiply(const SparseRows &pattern, const float *weights, co
   }
 }
 
+// A scalar row of weights is so short that its end, which cannot be predicted, would cost more than its entries.
+MULTIVERSIONED void spread(const SparseRows &supports, const float *weights, const float *coarse, float *fine) {
+  const PetscInt *starts = supports.starts.data(), *columns = supports.columns.data(), rows = supports.rows();
+  for (PetscInt row = 0; row < rows; ++row) {
+    const float value = coarse[row];
+    for (PetscInt k = starts[row]; k < starts[row + 1]; ++k) fine[columns[k]] += weights[k] * value;
+  }
+}
+
 // None if they would be too short to pay.
 Runs findRuns(const SparseRows &supports) {
   constexpr std::size_t worthwhileCount = 8; // on average
@@ -81,11 +90,12 @@ Transfer::Transfer(const Prolongation &prolongation)
       runs_(prolongation.blockSize() == 1 ? findRuns(prolongation.supports()) : Runs()),
       halo_(prolongation.coarseNodes(), prolongation.coarseGhosts(), paddedSize(prolongation.blockSize())) {
   if (!runs_.empty()) return;
-  for (const auto &[copy, rows] :
-       {std::pair(&weights_, &prolongation.weights()), std::pair(&transposedWeights_, &prolongation.supports())}) {
-    reserveLarge(*copy, rows->values.size());
-    copy->assign(rows->values.begin(), rows->values.end());
-  }
+  const auto narrow = [](const SparseRows &rows, std::vector<float> &copy) {
+    reserveLarge(copy, rows.values.size());
+    copy.assign(rows.values.begin(), rows.values.end());
+  };
+  narrow(prolongation.supports(), transposedWeights_);
+  if (prolongation.blockSize() > 1) narrow(prolongation.weights(), weights_);
 }
 
 static double flopsOf(const Prolongation &prolongation) {
@@ -107,6 +117,7 @@ void Transfer::addInterpolated(float *coarse, float *fine) const {
   TRY(PetscLogFlops(flopsOf(prolongation_)));
   halo_.fetch(coarse, coarse + ownedValues_);
   if (!runs_.empty()) return interpolateByRuns(runs_, prolongation_.supports(), coarse, fine);
+  if (prolongation_.blockSize() == 1) return spread(prolongation_.supports(), transposedWeights_.data(), coarse, fine);
   withBlockSize(prolongation_.blockSize(),
                 [&](auto B) { multiply<B(), true>(prolongation_.weights(), weights_.data(), coarse, fine); });
 }
