@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from support import PHASEFIELD, ROOT, assert_same_history, case, read_table, run, solver
+from support import PETSC, PHASEFIELD, ROOT, assert_same_history, case, read_table, run, solver
 
 pytestmark = pytest.mark.slow
 REFERENCES = {"tension-32": ("tension-2d", 3, "y"), "tension-64": ("tension-2d", 4, "y"),
@@ -48,6 +48,8 @@ def test_other_hierarchies_and_kernels(phasefield, options):
     ("-tao_rmtr_coarse_pc_type lu -tao_rmtr_coarse_pc_factor_mat_solver_type superlu_dist", "superlu_dist"),
     ("-tao_rmtr_coarse_pc_type hypre", "BoomerAMG"), ("-tao_rmtr_projection injection", "mumps")])
 def test_coarse_solvers_of_the_paper_cycle(phasefield, options, shown):
+    if shown == "superlu_dist" and "HAVE_SUPERLU_DIST" not in (PETSC / "include" / "petscconf.h").read_text():
+        pytest.skip("this PETSc lacks SuperLU_DIST")
     check(phasefield, "tension-32", solver("paper"), options, "-tao_view", ranks=2)
     assert shown in phasefield.result.stdout
 

@@ -72,6 +72,16 @@ TEST(Singular, NearlySoHasTheRightShapeOnTopOfAHugeOffset) {
   EXPECT_LT(relativeGap(lessItsMean(leaking.x), lessItsMean(balanced.x)), 1e-4);
 }
 
+TEST(Singular, WithABalancedLoadDoesNotDriftFar) {
+  for (int seed = 0; seed < 20; ++seed) {
+    Unbounded problem(floatingMatrix(0), 0);
+    problem.b = randomLike(problem.x, seed);
+    problem.setMeanLoad(0);
+    EXPECT_GT(reasonOf(problem.solve()), 0) << seed;
+    EXPECT_LT(norm(problem.x), 1000 * norm(lessItsMean(problem.x))) << seed;
+  }
+}
+
 TEST(Singular, KeepsClearOfAnAttachedNullSpace) {
   for (const char *options : {"", "-tao_rmtr_cycle recursive"})
     for (const double mean : {0.0, 0.1}) {

@@ -58,8 +58,10 @@ bool Stopping::fallsWithoutEnd() {
   const double size = norm(descent_.x());
   if (size > beyondAnyUnits * std::max(1.0, startSize_)) return true;
   if (size <= 2 * lastSize_) return false;
+  // A long step leaves a large residual, which only the next ones clear.
+  if (hasRunAway()) return descent_.residualIsWithin(nearRoundOff);
   lastSize_ = size;
-  return hasRunAway() && descent_.residualIsWithin(nearRoundOff);
+  return false;
 }
 
 bool Stopping::isAtRoundOff(double relativeChange) {

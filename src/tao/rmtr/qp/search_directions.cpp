@@ -17,9 +17,22 @@ MULTIVERSIONED double localDot(const float *a, const float *b, std::size_t size)
   return sum;
 }
 
-MULTIVERSIONED void extendSearch(float *search, float memory, const float *preconditioned, std::size_t size) {
-#pragma omp simd
-  for (std::size_t i = 0; i < size; ++i) search[i] = memory * search[i] + preconditioned[i];
+// Returns its sum of squares.
+MULTIVERSIONED double extendSearch(float *search, float memory, const float *preconditioned, std::size_t size) {
+  double squares = 0;
+#pragma omp simd reduction(+ : squares)
+  for (std::size_t i = 0; i < size; ++i) {
+    const double entry = search[i] = memory * search[i] + preconditioned[i];
+    squares += entry * entry;
+  }
+  return squares;
+}
+
+// Rounding leaves a little of the residual in a singular matrix's null space, and CG would chase that without end.
+// The matrix's entries and the first residual have a size of one.
+bool chasesRounding(double slope, double curvature, double squaredLength) {
+  constexpr double flat = 1e-12, rounding = 1e-7;
+  return std::abs(curvature) < flat * squaredLength && slope < rounding * std::sqrt(squaredLength);
 }
 
 struct Progress {
@@ -84,10 +97,12 @@ SearchDirections::Newton SearchDirections::newton(SingleQuadratic &quadratic, co
     ++result.cycles;
     const double current = sumOver(comm, localDot(residual, preconditioned, size));
     if (!(current > 0 && std::isfinite(current))) break;
-    extendSearch(k.search.data(), static_cast<float>(current / std::exchange(previous, current)), preconditioned, size);
+    const double ownSquares = extendSearch(
+        k.search.data(), static_cast<float>(current / std::exchange(previous, current)), preconditioned, size);
     quadratic.multiply(k.search.data(), k.product.data());
-    const double curvature = sumOver(comm, localDot(k.search.data(), k.product.data(), size));
-    if (!std::isfinite(curvature)) break;
+    const auto [curvature, squaredLength] =
+        sumsOver(comm, localDot(k.search.data(), k.product.data(), size), ownSquares);
+    if (!std::isfinite(curvature) || chasesRounding(current, curvature, squaredLength)) break;
     double alpha = current / curvature;
     if (curvature <= 0) {
       result.negativeCurvature = true;

@@ -20,7 +20,7 @@ double radiusAfter(const TrustRegionRules &rules, double radius, const StepRecor
     radius = taken > 0 ? std::min(radius, taken) : rules.gamma1 * radius;
   if (!accepted || rules.gamma2 * taken <= radius) return radius;
   // The model's error grows with the radius, so a tiny one allows a leap. The default radius may be far too small.
-  int doublings = 1;
+  int doublings = miss < nearlyExact ? 3 : 1;
   while (heldBack && doublings < 14 && miss * std::ldexp(1.0, doublings) < nearlyExact) ++doublings;
   for (int k = 0; k < doublings; ++k) radius = rules.nextRadius(step.convex ? 1 : step.ratio, radius);
   return radius;
