@@ -5,7 +5,6 @@
 namespace taormtr {
 
 double CheapestSolver::setMatrix(Mat entries, IS changed) {
-  updated_ = updated_ || changed;
   factor_->setMatrix(entries, changed);
   if (!rule_) {
     const MatrixSize &size = factor_->matrixSize();

@@ -8,8 +8,9 @@ namespace taormtr {
 
 class CheapestSolver : public SubproblemSolver {
 public:
-  CheapestSolver(std::unique_ptr<SubproblemSolver> multigrid, std::unique_ptr<FactorSolver> factor)
-      : multigrid_(std::move(multigrid)), factor_(std::move(factor)) {}
+  // Where the Hessian is `updated` by rows, steps are so cheap that a check of their precision would weigh on them.
+  CheapestSolver(std::unique_ptr<SubproblemSolver> multigrid, std::unique_ptr<FactorSolver> factor, bool updated)
+      : multigrid_(std::move(multigrid)), factor_(std::move(factor)), updated_(updated) {}
 
   double setMatrix(Mat entries, IS changed) override;
   Outcome solve(BoxQuadratic &quadratic, Goal goal, int sweeps) override;
@@ -26,7 +27,7 @@ private:
   std::unique_ptr<FactorSolver> factor_;
   std::optional<CostRule> rule_;
   PrecisionCheck precision_;
-  bool updated_ = false; // ever; such steps are so cheap that the check would weigh on it
+  bool updated_;
   PetscInt cycles_ = 0;
 };
 

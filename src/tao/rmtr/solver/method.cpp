@@ -115,8 +115,8 @@ std::unique_ptr<SubproblemSolver> Method::createSubproblemSolver(Vec like) {
     solver = std::move(factor_);
   else if (levels() > 1)
     solver = std::make_unique<CheapestSolver>(
-        std::make_unique<MultigridSolver>(*hierarchy_, *coarseSolver_, setup_.settings.multigrid),
-        createFactorSolver());
+        std::make_unique<MultigridSolver>(*hierarchy_, *coarseSolver_, setup_.settings.multigrid), createFactorSolver(),
+        static_cast<bool>(setup_.hessianUpdate));
   else if (const LevelSettings level = readLevelSettings()[0]; blockSize_ == 0)
     solver = std::make_unique<MatrixFreeSolver>(like, level.qpIterations, level.qpTolerance);
   else
