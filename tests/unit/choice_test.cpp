@@ -48,6 +48,14 @@ TEST(CostRule, LetsTheMultigridReturnAndTriesItEverLessOften) {
   EXPECT_TRUE(!rule.choosesFactor() && rule.estimates == 1);
 }
 
+TEST(CostRule, TakesNoFirstRiseOfTheResidualForSlowness) {
+  Rule rule;
+  rule.noteNewMatrix();
+  rule.noteCycle(-3, 11);
+  for (int cycle = 1; cycle <= 110; ++cycle) rule.noteCycle(0.1, 11 - 0.1 * cycle);
+  EXPECT_FALSE(rule.choosesFactor());
+}
+
 TEST(CostRule, WaitsUntilShortFruitlessSolvesHaveCostAsMuchAsAFactor) {
   Rule rule;
   int cycles = 0;

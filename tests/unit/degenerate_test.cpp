@@ -51,6 +51,29 @@ double laplaceEigenvalue(int points, int k) {
 
 } // namespace
 
+TEST(Linear, TakesTwoStepsAndFewCyclesOnAGridOfAnySize) {
+  const ScopedOptions options(
+      "-tao_rmtr_coarsening algebraic -tao_gatol 0 -tao_grtol 0 -tao_gttol 1e-9 -tao_trust0 1e6");
+  for (const PetscInt points : {97, 98, 99, 150}) {
+    Unbounded problem(gridMatrix(createGrid({{points, points}}), -1e-3), 0);
+    const Owned<Tao> tao = problem.solve();
+    PetscInt cycles = 0;
+    TRY(TaoGetLinearSolveIterations(tao, &cycles));
+    EXPECT_LT(problem.criticality(), 1e-9 * norm(problem.b));
+    EXPECT_EQ(iterationsOf(tao), 2) << points;
+    EXPECT_LE(cycles, 24) << points;
+  }
+}
+
+TEST(Singular, WithNoCurvatureAtTheStartStillGetsLevels) {
+  const ScopedOptions options("-tao_rmtr_coarsening algebraic");
+  Unbounded problem(gridMatrix(createGrid({{30, 30}})), 1);
+  TRY(MatZeroEntries(problem.A));
+  const Owned<Tao> tao = problem.solve();
+  EXPECT_CONTAINS(viewOf(tao), "by aggregation");
+  EXPECT_LT(problem.criticality(), 1e-7);
+}
+
 TEST(Singular, WithANetLoadSoonDivergesHoweverLargeTheEnergyGrows) {
   for (const double mean : {1.0, 1e-2, 1e-4}) {
     const ScopedOptions options(mean == 1e-2 ? "-tao_grtol 1e-7" : "");

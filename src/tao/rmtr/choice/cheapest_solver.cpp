@@ -10,8 +10,7 @@ double CheapestSolver::setMatrix(Mat entries, IS changed) {
     const MatrixSize &size = factor_->matrixSize();
     const FactorSize least{2 * size.entries, 0};
     rule_.emplace(CostRule::MultigridWork{work::cycle(size), work::coarsening(size)},
-                  work::factorisation(size, least) + work::analysis(size, least) / 2,
-                  [this] { return factor_->estimate(); });
+                  work::factorisation(size, least) + work::estimate(size), [this] { return factor_->estimate(); });
   }
   rule_->noteNewMatrix();
   return multigrid_->setMatrix(entries, rule_->choosesFactor() ? nullptr : changed);

@@ -9,7 +9,7 @@ namespace taormtr {
 void CostRule::noteProgress(double work, double digits) {
   constexpr double rememberedDigits = 3;
   recentWork_ += work;
-  recentDigits_ += digits;
+  recentDigits_ = std::max(recentDigits_ + digits, 0.0); // from the peak, as a smooth load's residual first rises
   if (recentDigits_ <= rememberedDigits) return;
   recentWork_ *= rememberedDigits / std::exchange(recentDigits_, rememberedDigits);
 }

@@ -7,9 +7,7 @@ FactorPreconditioner::FactorPreconditioner(KSP ksp, bool readOptions, Vec like, 
     : solver_(ksp, static_cast<PetscInt>(matrix.unknowns), readOptions, 1e-14), affordableSteps_(substitutions),
       factoredFree_(duplicate(like)), weights_(duplicate(like)) {
   TRY(VecZeroEntries(factoredFree_));
-  // Graph partitioners order better, but take longer than a small factorisation.
-  constexpr double cheapFactor = 16;
-  if (substitutions < cheapFactor) solver_.orderQuickly();
+  if (work::ordersQuickly(substitutions)) solver_.orderQuickly();
 }
 
 void FactorPreconditioner::prepare(const Hessian &hessian, Vec free) {
