@@ -28,6 +28,9 @@ def contest(kind: str, size: int, peers: list[str]) -> tuple[Optional[Solved], O
         solved = run(f"{kind}-{size}-{peer.replace('/', '-')}", kind, size, peer, best["seconds"] if best else LONGEST)
         if solved and solved["converged"] and (not best or solved["seconds"] < best["seconds"]):
             best = {**solved, "peer": peer}
+    # The machine's speed drifts, so a short winner runs again next to ours.
+    if best and best["seconds"] < LONGEST / 4:
+        best |= run(f"{kind}-{size}-again", kind, size, best["peer"], math.inf) or {}
     return run(f"{kind}-{size}-rmtr", kind, size, "rmtr", math.inf), best
 
 
