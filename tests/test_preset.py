@@ -77,7 +77,8 @@ def test_a_cube_in_two_pieces_carries_nothing_and_is_soon_solved(phasefield, tmp
         MeshSize{:} = 0.3; Physical Volume(1) = {1}; Physical Surface("bottom") = {3};
         Physical Surface("top") = {4};""")
     cube = "-dm_plex_filename", mesh, GRIPPED, CUT, PRESET, "-pf_length_scale 0.2 -pf_crack_cut_segment -1,0.1,2,0.9"
-    free, locked = phasefield(*cube), phasefield(*cube, "-pf_split spectral")
+    free, locked = phasefield(*cube), phasefield(*cube, "-pf_split spectral -tao_view")
+    assert "by cost: the multigrid" in phasefield.result.stdout and "by cost: a fac" not in phasefield.result.stdout
     assert free["reaction_top_y"][0] < 1e-4 and locked["reaction_top_y"][0] > 1e-3
     assert free["iterations"][0] <= locked["iterations"][0]
 

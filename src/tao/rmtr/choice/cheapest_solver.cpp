@@ -49,7 +49,8 @@ Outcome CheapestSolver::solveAndRefine(BoxQuadratic &quadratic, Goal goal, int s
 std::optional<Outcome> CheapestSolver::solveByMultigrid(BoxQuadratic &quadratic, Goal goal, int sweeps) {
   const double horizon = goal.horizon > 0 ? std::min(goal.horizon, goal.gradientNorm) : goal.gradientNorm;
   goal.allowsMore = [&](double before, double after) {
-    if (before > 0 && after > 0) rule_->noteCycle(std::log10(before / after), std::log10(after / horizon));
+    if (before > 0 && after > 0)
+      rule_->noteCycle(std::log10(before / after), updated_ ? 0 : std::log10(after / horizon));
     return !rule_->choosesFactor();
   };
   // A Hessian that has only products may be dear, or inexact itself.

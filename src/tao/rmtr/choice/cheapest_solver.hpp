@@ -8,7 +8,8 @@ namespace taormtr {
 
 class CheapestSolver : public SubproblemSolver {
 public:
-  // Where the Hessian is `updated` by rows, steps are so cheap that a check of their precision would weigh on them.
+  // Where the Hessian is `updated` by rows, steps are many and cheap. A check of their precision would weigh on them,
+  // and no forecast holds, as each leaves its matrix half solved.
   CheapestSolver(std::unique_ptr<SubproblemSolver> multigrid, std::unique_ptr<FactorSolver> factor, bool updated)
       : multigrid_(std::move(multigrid)), factor_(std::move(factor)), updated_(updated) {}
 
