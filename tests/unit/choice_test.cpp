@@ -51,7 +51,7 @@ TEST(CostRule, LetsTheMultigridReturnAndTriesItEverLessOften) {
 TEST(CostRule, TakesNoFirstRiseOfTheResidualForSlowness) {
   Rule rule;
   rule.noteNewMatrix();
-  rule.noteCycle(-3, 11);
+  rule.noteCycle(-2, 11);
   for (int cycle = 1; cycle <= 110; ++cycle) rule.noteCycle(0.1, 11 - 0.1 * cycle);
   EXPECT_FALSE(rule.choosesFactor());
 }

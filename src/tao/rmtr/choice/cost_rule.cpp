@@ -9,7 +9,11 @@ namespace taormtr {
 void CostRule::noteProgress(double work, double digits) {
   constexpr double rememberedDigits = 3;
   recentWork_ += work;
-  recentDigits_ = std::max(recentDigits_ + digits, 0.0); // from the peak, as a smooth load's residual first rises
+  // A smooth load's residual first rises. A much steeper rise shows modes that the levels lack.
+  constexpr double harmlessRise = 2;
+  const double forgiven = std::clamp(-(recentDigits_ + digits), 0.0, harmlessRise - forgivenRise_);
+  forgivenRise_ = std::min(forgivenRise_ + forgiven, harmlessRise);
+  recentDigits_ += digits + forgiven;
   if (recentDigits_ <= rememberedDigits) return;
   recentWork_ *= rememberedDigits / std::exchange(recentDigits_, rememberedDigits);
 }
@@ -46,6 +50,7 @@ void CostRule::noteFactorWork(double work) {
 
 void CostRule::noteNewMatrix() {
   const double last = std::exchange(workOnMatrix_, 0);
+  forgivenRise_ = 0;
   if (!choosesFactor_) return chooseFactorBelow(last > 0 ? multigrid_.coarsening + last : 0);
   // An old factor may be enough for most matrices.
   if (last > 0) factor_->solve = (factor_->solve + last) / 2;

@@ -39,7 +39,7 @@ private:
   std::optional<FactorWork> factor_;
   bool choosesFactor_ = false;
   double recentWork_ = 0, recentDigits_ = 0; // of the V-cycles
-  double workOnMatrix_ = 0, allCycleWork_ = 0;
+  double workOnMatrix_ = 0, forgivenRise_ = 0, allCycleWork_ = 0;
   double factorWorkLeft_ = 0, solvesBetweenTrials_ = 1; // until the multigrid is tried again
 };
 
