@@ -130,6 +130,26 @@ PETSC_EXTERN PetscErrorCode TaoRMTRSetCoordinates(Tao tao, Vec coordinates);
 PETSC_EXTERN PetscErrorCode TaoRMTRSetInterpolation(Tao tao, PetscInt level, Mat interpolation);
 
 /*@C
+  TaoRMTRReplaceInterpolations - Replaces all the levels, even during a solve
+
+  Logically Collective
+
+  Input Parameters:
++ tao            - the solver
+. count          - one less than the number of levels
+- interpolations - from the coarsest up, as `TaoRMTRCreateMeshInterpolations()` gives them
+
+  Notes:
+  This is for a problem whose soft modes change as it is solved. A monitor, a convergence test or a local solve may call
+  it, and the next step then has the new levels. The iterate and the radius stay.
+
+  It needs the Galerkin model, and drops all else that was set on the levels.
+
+.seealso: `TaoRMTRSetInterpolation()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRReplaceInterpolations(Tao tao, PetscInt count, const Mat interpolations[]);
+
+/*@C
   TaoRMTRSetRestriction - Sets the matrix that carries gradients from level to level - 1
 
   Logically Collective
@@ -269,6 +289,9 @@ PETSC_EXTERN PetscErrorCode TaoRMTRSetModelSwitch(Tao tao, TaoRMTRSwitchFn *rout
   over at a fraction of the cost of a cycle. The solver projects the corrected point onto the bounds, and takes it only
   if the objective falls. The recursive cycle does not call the routine.
 
+  A program that has called `TaoRMTRSetHessianUpdate()` may change rows of the Hessian in this routine, if its next
+  update names them.
+
 .seealso: `TaoRMTRSetCycleType()`
 @*/
 PETSC_EXTERN PetscErrorCode TaoRMTRSetLocalSolve(Tao tao, TaoRMTRLocalSolveFn *routine, void *ctx);
@@ -364,6 +387,21 @@ PETSC_EXTERN PetscErrorCode TaoRMTRGetModel(Tao tao, PetscInt level, TaoRMTRMode
 .seealso: `TaoRMTRSetModelType()`
 @*/
 PETSC_EXTERN PetscErrorCode TaoRMTRSetCycleType(Tao tao, TaoRMTRCycleType type);
+
+/*@C
+  TaoRMTRGetCycleType - Gets the cycle that the program or the options have asked for
+
+  Not Collective
+
+  Input Parameter:
+. tao - the solver
+
+  Output Parameter:
+. type - the cycle
+
+.seealso: `TaoRMTRSetCycleType()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRGetCycleType(Tao tao, TaoRMTRCycleType *type);
 
 /*@C
   TaoRMTRSetSecondOrder - Lets a solve end only where no curvature on the free unknowns is negative

@@ -52,27 +52,64 @@ std::vector<Record> gatherOnAllRanks(MPI_Comm comm, const std::vector<Record> &m
   return all;
 }
 
+// Records that have each been sent to one rank, which may answer them.
+template <class Record>
+class Mail {
+public:
+  Mail(MPI_Comm comm, std::vector<Record> records, const std::vector<int> &ranks) : comm_(comm) {
+    if (sizeOf(comm) == 1) {
+      received_ = std::move(records);
+      return;
+    }
+    outCounts_.assign(sizeOf(comm), 0);
+    inCounts_ = outCounts_;
+    for (const int rank : ranks) ++outCounts_[rank];
+    TRY_MPI(MPI_Alltoall(outCounts_.data(), 1, MPI_INT, inCounts_.data(), 1, MPI_INT, comm));
+    std::vector<Record> sorted(records.size());
+    std::vector<int> next = startsOf(outCounts_);
+    for (std::size_t k = 0; k < records.size(); ++k) sorted[places_.emplace_back(next[ranks[k]]++)] = records[k];
+    received_ = deliver(sorted, outCounts_, inCounts_);
+  }
+
+  // By their senders' ranks, and then in the order in which they were sent.
+  const std::vector<Record> &received() const { return received_; }
+  std::vector<Record> release() && { return std::move(received_); }
+
+  // Takes one answer for each received record, and returns one for each that this rank sent.
+  template <class Answer>
+  std::vector<Answer> answer(std::vector<Answer> given) const {
+    if (sizeOf(comm_) == 1) return given;
+    const std::vector<Answer> returned = deliver(given, inCounts_, outCounts_);
+    given.clear();
+    for (const int place : places_) given.push_back(returned[place]);
+    return given;
+  }
+
+private:
+  template <class Item>
+  std::vector<Item> deliver(const std::vector<Item> &items, const std::vector<int> &outCounts,
+                            const std::vector<int> &inCounts) const {
+    const std::vector<int> outStarts = startsOf(outCounts), inStarts = startsOf(inCounts);
+    std::vector<Item> incoming(inStarts.back());
+    const RecordType<Item> type;
+    TRY_MPI(MPI_Alltoallv(items.data(), outCounts.data(), outStarts.data(), type, incoming.data(), inCounts.data(),
+                          inStarts.data(), type, comm_));
+    return incoming;
+  }
+
+  MPI_Comm comm_;
+  std::vector<int> outCounts_, inCounts_, places_;
+  std::vector<Record> received_;
+};
+
 // Sends each question to its rank, and returns what `answer` gives there, in the order of the questions.
 template <class Question, class Answerer>
 auto askRanks(MPI_Comm comm, const std::vector<Question> &questions, const std::vector<int> &ranks, Answerer &&answer) {
-  using Answer = decltype(answer(questions[0]));
-  std::vector<int> outCounts(sizeOf(comm), 0), inCounts(outCounts.size());
-  for (const int rank : ranks) ++outCounts[rank];
-  TRY_MPI(MPI_Alltoall(outCounts.data(), 1, MPI_INT, inCounts.data(), 1, MPI_INT, comm));
-  const std::vector<int> outStarts = startsOf(outCounts), inStarts = startsOf(inCounts);
-  std::vector<Question> sorted(questions.size()), incoming(inStarts.back());
-  std::vector<int> next = outStarts, places(questions.size());
-  for (std::size_t k = 0; k < questions.size(); ++k) sorted[places[k] = next[ranks[k]]++] = questions[k];
-  const RecordType<Question> questionType;
-  TRY_MPI(MPI_Alltoallv(sorted.data(), outCounts.data(), outStarts.data(), questionType, incoming.data(),
-                        inCounts.data(), inStarts.data(), questionType, comm));
-  std::vector<Answer> given(incoming.size()), returned(questions.size()), answers(questions.size());
-  for (std::size_t k = 0; k < incoming.size(); ++k) given[k] = answer(incoming[k]);
-  const RecordType<Answer> answerType;
-  TRY_MPI(MPI_Alltoallv(given.data(), inCounts.data(), inStarts.data(), answerType, returned.data(), outCounts.data(),
-                        outStarts.data(), answerType, comm));
-  for (std::size_t k = 0; k < questions.size(); ++k) answers[k] = returned[places[k]];
-  return answers;
+  const Mail<Question> mail(comm, questions, ranks);
+  std::vector<decltype(answer(questions[0]))> given;
+  given.reserve(mail.received().size());
+  for (const Question &question : mail.received()) given.push_back(answer(question));
+  return mail.answer(std::move(given));
 }
 
 } // namespace phasefield

@@ -18,4 +18,24 @@ private:
   PetscLogEvent event_;
 };
 
+class LoggedStage {
+public:
+  explicit LoggedStage(PetscLogStage stage) { TRY(PetscLogStagePush(stage)); }
+  LoggedStage(const LoggedStage &) = delete;
+  LoggedStage &operator=(const LoggedStage &) = delete;
+  ~LoggedStage() { (void)PetscLogStagePop(); }
+};
+
+inline PetscLogEvent registerEvent(const char *name) {
+  PetscLogEvent event = 0;
+  TRY(PetscLogEventRegister(name, PETSC_OBJECT_CLASSID, &event));
+  return event;
+}
+
+inline PetscLogStage registerStage(const char *name) {
+  PetscLogStage stage = 0;
+  TRY(PetscLogStageRegister(name, &stage));
+  return stage;
+}
+
 } // namespace taormtr

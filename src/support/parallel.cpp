@@ -47,6 +47,10 @@ Partition::Partition(MPI_Comm comm, PetscInt owned) : comm_(comm), rank_(rankOf(
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
 }
 
+int Partition::busyRanks() const {
+  return std::inner_product(starts_.begin() + 1, starts_.end(), starts_.begin(), 0, std::plus<>(), std::greater<>());
+}
+
 PetscSFNode Partition::locate(PetscInt global) const {
   const auto start = std::upper_bound(starts_.begin(), starts_.end(), global) - 1;
   return {static_cast<int>(start - starts_.begin()), global - *start};

@@ -51,8 +51,11 @@ public:
   PetscInt first() const { return starts_[rank_]; }
   PetscInt owned() const { return starts_[rank_ + 1] - starts_[rank_]; }
   PetscInt total() const { return starts_.back(); }
+  // That own any.
+  int busyRanks() const;
   bool owns(PetscInt global) const { return global >= first() && global < starts_[rank_ + 1]; }
   PetscSFNode locate(PetscInt global) const;
+  int ownerOf(PetscInt global) const { return static_cast<int>(locate(global).rank); }
 
 private:
   MPI_Comm comm_ = MPI_COMM_NULL;
@@ -66,6 +69,9 @@ public:
   Halo() = default;
   Halo(MPI_Comm comm, PetscInt owned, const std::vector<PetscSFNode> &owners, int width = 1);
   Halo(const Partition &partition, const std::vector<PetscInt> &ghosts, int width = 1);
+
+  // Whether any rank has a ghost.
+  bool exists() const { return forest_ != nullptr; }
 
   template <class T>
   void fetch(const T *owned, T *ghosts) const {

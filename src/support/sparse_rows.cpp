@@ -71,25 +71,39 @@ SparseRows localRows(Mat matrix, PetscInt stride) {
   return result;
 }
 
-SparseRows fetchRows(const Partition &partition, const SparseRows &owned, const std::vector<PetscInt> &wanted) {
-  const Halo rowHalo(partition, wanted);
-  std::vector<PetscInt> begins(wanted.size()), ends(wanted.size());
-  rowHalo.fetch(owned.starts.data(), begins.data());
-  rowHalo.fetch(owned.starts.data() + 1, ends.data());
-
-  SparseRows result;
+// Sets the starts of the copies, and links their entries.
+static Halo linkEntries(const Partition &partition, const SparseRows &owned, const std::vector<PetscInt> &wanted,
+                        SparseRows &copies) {
+  const Halo rowHalo(partition, wanted, 2);
+  if (!rowHalo.exists()) return {};
+  std::vector<PetscInt> ownRanges, ranges(2 * wanted.size());
+  ownRanges.reserve(2 * owned.starts.size());
+  for (PetscInt row = 0; row < owned.rows(); ++row) ownRanges.insert(ownRanges.end(), &owned.starts[row], &owned.starts[row] + 2);
+  rowHalo.fetch(ownRanges.data(), ranges.data());
   std::vector<PetscSFNode> entries;
   for (std::size_t row = 0; row < wanted.size(); ++row) {
     const auto owner = partition.locate(wanted[row]).rank;
-    for (PetscInt k = begins[row]; k < ends[row]; ++k) entries.push_back({owner, k});
-    result.starts.push_back(static_cast<PetscInt>(entries.size()));
+    for (PetscInt k = ranges[2 * row]; k < ranges[2 * row + 1]; ++k) entries.push_back({owner, k});
+    copies.starts.push_back(static_cast<PetscInt>(entries.size()));
   }
-  const Halo entryHalo(partition.comm(), owned.starts.back(), entries);
-  result.columns.resize(entries.size());
-  result.values.resize(entries.size());
-  entryHalo.fetch(owned.columns.data(), result.columns.data());
-  entryHalo.fetch(owned.values.data(), result.values.data());
-  return result;
+  copies.columns.resize(entries.size());
+  return {partition.comm(), owned.starts.back(), entries};
+}
+
+SparseRows fetchRows(const Partition &partition, const SparseRows &owned, const std::vector<PetscInt> &wanted) {
+  SparseRows copies;
+  const Halo halo = linkEntries(partition, owned, wanted, copies);
+  copies.values.resize(copies.columns.size());
+  halo.fetch(owned.columns.data(), copies.columns.data());
+  halo.fetch(owned.values.data(), copies.values.data());
+  return copies;
+}
+
+SparseRows fetchPattern(const Partition &partition, const SparseRows &owned, const std::vector<PetscInt> &wanted) {
+  SparseRows copies;
+  const Halo halo = linkEntries(partition, owned, wanted, copies);
+  halo.fetch(owned.columns.data(), copies.columns.data());
+  return copies;
 }
 
 std::vector<PetscInt> localize(const Partition &partition, std::vector<PetscInt> &indices) {
@@ -106,20 +120,6 @@ std::vector<PetscInt> localize(const Partition &partition, std::vector<PetscInt>
               static_cast<PetscInt>(std::lower_bound(ghosts.begin(), ghosts.end(), index) - ghosts.begin());
   }
   return ghosts;
-}
-
-Subset::Subset(const Partition &whole, std::vector<PetscInt> &indices) {
-  const std::vector<PetscInt> ghosts = localize(whole, indices);
-  const Halo halo(whole, ghosts);
-  std::vector<PetscInt> numbers(whole.owned() + ghosts.size(), 0);
-  for (const PetscInt index : indices) numbers[index] = 1;
-  halo.combine(numbers.data() + whole.owned(), numbers.data(), MPI_MAX);
-  for (PetscInt item = 0; item < whole.owned(); ++item)
-    if (numbers[item]) owned.push_back(item);
-  partition = Partition(whole.comm(), static_cast<PetscInt>(owned.size()));
-  for (PetscInt k = 0; k < partition.owned(); ++k) numbers[owned[k]] = partition.first() + k;
-  halo.fetch(numbers.data(), numbers.data() + whole.owned());
-  for (PetscInt &index : indices) index = numbers[index];
 }
 
 std::vector<PetscInt> unknownsOfNodes(const std::vector<PetscInt> &nodes, PetscInt blockSize) {

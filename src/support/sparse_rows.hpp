@@ -46,17 +46,11 @@ SparseRows localRows(Mat matrix, PetscInt stride = 1);
 // Collective. Copies rows from their owners.
 SparseRows fetchRows(const Partition &partition, const SparseRows &owned, const std::vector<PetscInt> &wanted);
 
+// Collective. The same without values.
+SparseRows fetchPattern(const Partition &partition, const SparseRows &owned, const std::vector<PetscInt> &wanted);
+
 // Renumbers global indices: owned ones from 0, and the others after them. Returns the others, sorted.
 std::vector<PetscInt> localize(const Partition &partition, std::vector<PetscInt> &indices);
-
-// The items that any rank mentions, numbered consecutively again.
-struct Subset {
-  // Collective. Turns global indices of the whole into global indices of the subset.
-  Subset(const Partition &whole, std::vector<PetscInt> &indices);
-
-  std::vector<PetscInt> owned; // by their local numbers in the whole
-  Partition partition;
-};
 
 std::vector<PetscInt> unknownsOfNodes(const std::vector<PetscInt> &nodes, PetscInt blockSize);
 

@@ -38,12 +38,6 @@ double largestDamage(const ForestMesh &mesh, std::size_t cell, const Leaf &leaf,
   return *std::max_element(damage, damage + corners);
 }
 
-PetscLogEvent eventNamed(const char *name) {
-  PetscLogEvent event = 0;
-  TRY(PetscLogEventRegister(name, DM_CLASSID, &event));
-  return event;
-}
-
 } // namespace
 
 Adaptivity::Adaptivity(MPI_Comm comm, const Settings &settings) : tolerance_(settings.adaptivity.tolerance) {
@@ -87,7 +81,7 @@ void Adaptivity::replaceMesh(std::shared_ptr<ForestMesh> mesh) {
 
 // Each rule takes somewhat more than it must, so that the next load does not ask again.
 void Adaptivity::refine(const Problem &problem, Vec x, double pressingDamage, const std::vector<double> &excesses) {
-  static const PetscLogEvent event = eventNamed("AdaptRefine");
+  static const PetscLogEvent event = registerEvent("AdaptRefine");
   const LoggedScope scope(event);
   // Damage on coarse cells is too wide, and narrows once they are finer.
   constexpr int mostLevelsByDamage = 2;
@@ -117,7 +111,7 @@ bool Adaptivity::accepts(const Problem &problem, Vec x, double elasticEnergy) {
   const double energy = std::max(peakEnergy_, elasticEnergy), softening = softeningDamage(problem.law().model);
   std::vector<double> excesses;
   {
-    static const PetscLogEvent event = eventNamed("AdaptProbe");
+    static const PetscLogEvent event = registerEvent("AdaptProbe");
     const LoggedScope scope(event);
     if (!probe_) probe_.emplace(problem.scenario(), *mesh_);
     const double noise = 1e-10 * problem.scales().crackEnergy;

@@ -8,7 +8,8 @@ namespace phasefield {
 namespace {
 
 // In length scales.
-constexpr double binSide = 3, tipRadius = 4, leastFitRadius = 8, halfWidth = 2, shortestReach = 4, longestReach = 64;
+constexpr double binSide = 3, tipRadius = 4, leastFitRadius = 8, halfWidth = 2, shortestReach = 4;
+const double longestReach = getenv("LR") ? atof(getenv("LR")) : 64;
 constexpr double brokenDamage = 0.8;
 
 struct Cloud {
@@ -19,16 +20,28 @@ struct Cloud {
   Point mean() const { return (1 / count) * sum; }
 };
 
+BoxTree treeOf(const std::vector<Ball> &balls) {
+  std::vector<Box> boxes;
+  boxes.reserve(balls.size());
+  for (const auto &[centre, radius] : balls) {
+    const Point diagonal{radius, radius, radius};
+    boxes.push_back({centre - diagonal, centre + diagonal});
+  }
+  return BoxTree(boxes);
+}
+
 // Collective. The points in each ball, relative to its centre.
 std::vector<Cloud> cloudsIn(MPI_Comm comm, const std::vector<Ball> &balls, const std::vector<Point> &points) {
   std::vector<Cloud> clouds(balls.size());
-  for (std::size_t k = 0; k < balls.size(); ++k)
-    for (const Point &point : points)
-      if (const Point offset = point - balls[k].centre; inner(offset, offset) < balls[k].radius * balls[k].radius) {
-        ++clouds[k].count;
-        clouds[k].sum = clouds[k].sum + offset;
-        clouds[k].moments.add(offset);
-      }
+  const BoxTree tree = treeOf(balls);
+  for (const Point &point : points)
+    tree.visit(point, 0, [&](int k) {
+      const Point offset = point - balls[k].centre;
+      if (inner(offset, offset) >= balls[k].radius * balls[k].radius) return;
+      ++clouds[k].count;
+      clouds[k].sum = clouds[k].sum + offset;
+      clouds[k].moments.add(offset);
+    });
   reduceInPlace(comm, reinterpret_cast<double *>(clouds.data()),
                 static_cast<int>(clouds.size() * sizeof(Cloud) / sizeof(double)), MPI_SUM);
   return clouds;
@@ -67,7 +80,7 @@ std::optional<Lookahead::Strip> fitStrip(Cloud cloud, const Ball &ball, double r
 } // namespace
 
 double Lookahead::reachFrom(const Point &tip, double lengthScale) const {
-  constexpr double growth = 1.5;
+  static const double growth = getenv("LG") ? atof(getenv("LG")) : 1.5;
   double nearest = PETSC_MAX_REAL, reach = 0;
   for (const Strip &strip : former_)
     if (const double run = length(tip - strip.tip); run < nearest) {
@@ -102,6 +115,9 @@ void Lookahead::aim(const Problem &problem, Vec x, double damage) {
     if (const auto strip = fitStrip(cracks[k], tips[k], reachFrom(tips[k].centre, scale), scale, space.dimension()))
       strips_.push_back(*strip);
   if (!strips_.empty()) former_ = strips_;
+  tips.clear();
+  for (const Strip &strip : strips_) tips.push_back({strip.tip, strip.reach + strip.halfWidth});
+  tree_ = treeOf(tips);
 }
 
 bool Lookahead::meets(const Trees &trees, const Leaf &leaf) const {
@@ -111,7 +127,7 @@ bool Lookahead::meets(const Trees &trees, const Leaf &leaf) const {
   for (int k = 0; k < count; ++k) corners[k] = trees.position(trees.corner(leaf, k));
   Box hull{corners[0], corners[0]};
   for (int k = 1; k < count; ++k) hull.enclose(corners[k]);
-  return std::any_of(strips_.begin(), strips_.end(), [&](const Strip &strip) {
+  const auto crosses = [&](const Strip &strip) {
     const Point gap = hull.nearestTo(strip.tip) - strip.tip;
     if (inner(gap, gap) > PetscSqr(strip.reach + strip.halfWidth)) return false;
     return std::all_of(strip.normals.begin(), strip.normals.end(), [&](const Point &normal) {
@@ -119,7 +135,10 @@ bool Lookahead::meets(const Trees &trees, const Leaf &leaf) const {
       return std::any_of(corners, corners + count, [&](const Point &at) { return height(at) < strip.halfWidth; }) &&
              std::any_of(corners, corners + count, [&](const Point &at) { return height(at) > -strip.halfWidth; });
     });
-  });
+  };
+  bool met = false;
+  tree_.visit(hull.centre(), length(hull.high - hull.low) / 2, [&](int strip) { met = met || crosses(strips_[strip]); });
+  return met;
 }
 
 } // namespace phasefield

@@ -4,6 +4,7 @@
 
 #include "phasefield/mesh/forest/trees.hpp"
 #include "phasefield/problem/problem.hpp"
+#include "phasefield/settings/box_tree.hpp"
 
 namespace phasefield {
 
@@ -23,6 +24,7 @@ private:
   double reachFrom(const Point &tip, double lengthScale) const;
 
   std::vector<Strip> strips_, former_; // the latter are the last that there were
+  BoxTree tree_;                       // of the strips
 };
 
 } // namespace phasefield

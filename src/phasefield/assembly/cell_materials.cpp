@@ -6,18 +6,6 @@
 
 namespace phasefield {
 
-CellMaterials CellMaterials::partOf(const std::vector<PetscInt> &cells) const {
-  const bool sharesTable = ofCell.empty() || table.size() <= cells.size();
-  CellMaterials part{sharesTable ? table : std::vector<Material>(), {}, temperature};
-  for (const PetscInt cell : cells) {
-    if (!bands.empty()) part.bands.push_back(bands[cell]);
-    if (ofCell.empty()) continue;
-    part.ofCell.push_back(sharesTable ? ofCell[cell] : static_cast<std::uint32_t>(part.table.size()));
-    if (!sharesTable) part.table.push_back(table[ofCell[cell]]);
-  }
-  return part;
-}
-
 // A cell's mean comes from its centre and its corners, exactly for a quadratic. The corners see a hot skin that is far
 // thinner than the cell. They are taken just inside, so that a jump along a face stays sharp.
 const double *ThermalStrains::under(const Law &law) {

@@ -16,7 +16,6 @@ struct CellMaterials {
     if (!bands.empty()) material.band = bands[cell];
     return material;
   }
-  CellMaterials partOf(const std::vector<PetscInt> &cells) const;
 };
 
 // One value for each cell: linear elements cannot follow more, and would answer it with spurious stresses.

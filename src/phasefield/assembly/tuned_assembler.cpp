@@ -23,8 +23,12 @@ const Kernels &requireKernels(MPI_Comm comm, InstructionSet instructions) {
   return *kernelsFor(instructions);
 }
 
-// For each local node, the global numbers of those that share a cell with it.
-SparseRows neighboursOfNodes(const Discretisation &space) {
+PetscInt globalColumn(const Partition &nodes, const BlockMatrix &matrix, PetscInt column) {
+  return column < matrix.rows() ? nodes.first() + column : matrix.ghosts()[column - matrix.rows()];
+}
+
+// For each local node, the global numbers of those that share a cell with it, or a block of the constant.
+SparseRows neighboursOfNodes(const Discretisation &space, const BlockMatrix &constant) {
   const std::size_t perCell = space.nodesPerCell();
   const SparseRows cellsOfNode = space.cellsOfNodes();
   SparseRows pattern;
@@ -36,6 +40,10 @@ SparseRows neighboursOfNodes(const Discretisation &space) {
         const PetscInt neighbour = space.freeNodes()[cellsOfNode.columns[k] * perCell + a];
         if (std::exchange(seenBy[neighbour], node) != node) pattern.columns.push_back(space.globalNode(neighbour));
       }
+    if (node < constant.rows())
+      forBlocks(constant, node, [&](PetscInt column, PetscInt, const BlockRows &) {
+        pattern.columns.push_back(globalColumn(space.nodes(), constant, column));
+      });
     pattern.endDistinctRow();
   }
   return pattern;
@@ -48,14 +56,8 @@ void finish(BlockAssembly &assembly) {
   TRY(MatAssemblyEnd(assembly.matrix().mat(), MAT_FINAL_ASSEMBLY));
 }
 
-// The owned nodes of some cells and some further ones, by their global numbers.
-Owned<IS> ownedNodesOf(const Discretisation &space, const std::vector<std::int32_t> &cells,
-                       const std::vector<PetscInt> &further) {
-  const std::size_t corners = space.nodesPerCell();
-  std::vector<char> marked(space.localNodes(), 0);
-  for (const PetscInt node : further) marked[node] = 1;
-  for (const std::size_t cell : cells)
-    for (std::size_t a = 0; a < corners; ++a) marked[space.freeNodes()[cell * corners + a]] = 1;
+// By their global numbers.
+Owned<IS> ownedNodesAmong(const Discretisation &space, const std::vector<char> &marked) {
   std::vector<PetscInt> nodes;
   for (PetscInt node = 0; node < space.nodes().owned(); ++node)
     if (marked[node]) nodes.push_back(space.globalNode(node));
@@ -128,7 +130,10 @@ Energies TunedAssembler::gradient(const Law &law, Vec x, Vec gradient) {
 
 const BlockMatrix &TunedAssembler::hessianOf(Fields fields, const Law &law, Vec x) {
   load(law, x);
+  std::optional<Contents> &contents = contents_[static_cast<int>(fields)];
+  if (!contents && expectsUpdates_) contents = {CellStates(space_, loop_), law};
   assembleAll(fields);
+  if (contents) contents->changed.assign(space_.localNodes() + 1, 0);
   return matrixOf(fields);
 }
 
@@ -169,39 +174,72 @@ void TunedAssembler::assembleAll(Fields fields) {
     addCells(loop_, fields, nullptr);
   } else
     clearAndAddInOnePass(fields);
+  const std::size_t length = PetscSqr(static_cast<std::size_t>(space_.blockSize()));
+  const BlockSlots blocks = assembly.slots();
+  const PetscInt *slot = slotsOfConstant_.data();
+  for (PetscInt row = 0; row < constant_.rows(); ++row)
+    forBlocks(constant_, row, [&](PetscInt, PetscInt k, const BlockRows &part) {
+      double *block = blocks.at(*slot++, length);
+      for (std::size_t e = 0; e < length; ++e) block[e] += part.values[k * length + e];
+    });
   finish(assembly);
   if (std::optional<Contents> &contents = contents_[static_cast<int>(fields)]) {
     contents->states.record(loop_);
     contents->law = *loop_.law;
+    contents->changed.clear();
   }
+}
+
+void TunedAssembler::assembleAgain(Fields fields, const std::vector<std::int32_t> &cells) {
+  Contents &contents = *contents_[static_cast<int>(fields)];
+  BlockAssembly &assembly = assemblyOf(fields);
+  CellLoop part = loop_;
+  part.formerLaw = &contents.law;
+  part.cells = cells.size();
+  part.chosen = cells.data();
+  assembly.zeroOutgoing();
+  addCells(part, fields, contents.states.values());
+  finish(assembly);
+  contents.states.record(part);
+  contents.law = *loop_.law;
+  if (contents.changed.empty()) return;
+  const std::size_t corners = space_.nodesPerCell();
+  for (const PetscInt node : assembly.sharedRows()) contents.changed[node] = 1;
+  for (const std::size_t cell : cells)
+    for (std::size_t a = 0; a < corners; ++a) contents.changed[space_.freeNodes()[cell * corners + a]] = 1;
+}
+
+bool TunedAssembler::knowsContents(Fields fields) const {
+  const std::optional<Contents> &contents = contents_[static_cast<int>(fields)];
+  return contents && contents->law == *loop_.law;
 }
 
 Owned<IS> TunedAssembler::updateHessian(Fields fields, const Law &law, Vec x, double tolerance) {
   // A changed cell is evaluated twice, and a whole assembly leaves no error.
   constexpr double worthwhileShare = 0.6;
   load(law, x);
+  const bool known = knowsContents(fields);
   std::optional<Contents> &contents = contents_[static_cast<int>(fields)];
-  const bool known = contents && contents->law == law;
   if (!contents) contents = {CellStates(space_, loop_), law};
   std::vector<std::int32_t> cells;
-  CellLoop part = loop_;
-  part.formerLaw = &contents->law;
-  if (known) cells = contents->states.drifted(part, fields, tolerance);
+  loop_.formerLaw = &contents->law;
+  if (known) cells = contents->states.drifted(loop_, fields, tolerance);
   const auto [changed, all] = sumsOver(space_.comm(), cells.size(), loop_.cells);
-  if (!known || changed > worthwhileShare * all) {
+  if (!known || changed > worthwhileShare * all)
     assembleAll(fields);
-    return {};
-  }
+  else
+    assembleAgain(fields, cells);
+  const std::vector<char> rows = std::exchange(contents->changed, std::vector<char>(space_.localNodes() + 1, 0));
+  return rows.empty() ? Owned<IS>() : ownedNodesAmong(space_, rows);
+}
 
-  BlockAssembly &assembly = assemblyOf(fields);
-  part.cells = cells.size();
-  part.chosen = cells.data();
-  assembly.zeroOutgoing();
-  addCells(part, fields, contents->states.values());
-  finish(assembly);
-  contents->states.record(part);
-  contents->law = law;
-  return ownedNodesOf(space_, cells, assembly.sharedRows());
+const BlockMatrix &TunedAssembler::hessianExactOn(const std::vector<std::int32_t> &cells, const Law &law, Vec x) {
+  load(law, x);
+  if (knowsContents(Fields::both) && contents_[static_cast<int>(Fields::both)]->law.kinkWidth == law.kinkWidth)
+    assembleAgain(Fields::both, cells);
+  else
+    assembleAll(Fields::both);
+  return matrixOf(Fields::both);
 }
 
 double TunedAssembler::survey(const Law &law, Vec x, std::vector<CellMeans> *means) {
@@ -214,9 +252,13 @@ BlockAssembly &TunedAssembler::assemblyOf(Fields fields) {
   BlockAssembly &assembly = assemblies_[static_cast<int>(fields)];
   if (assembly.matrix().mat()) return assembly;
   const int size = fields == Fields::both ? space_.blockSize() : fields == Fields::damage ? 1 : space_.dimension();
-  assembly = BlockAssembly(space_.nodes(), size, neighboursOfNodes(space_), space_.ghosts());
+  assembly = BlockAssembly(space_.nodes(), size, neighboursOfNodes(space_, constant_), space_.ghosts());
   for (const MatOption option : {MAT_SYMMETRIC, MAT_SYMMETRY_ETERNAL, MAT_NO_OFF_PROC_ENTRIES})
     TRY(MatSetOption(assembly.matrix().mat(), option, PETSC_TRUE));
+  for (PetscInt row = 0; row < constant_.rows(); ++row)
+    forBlocks(constant_, row, [&](PetscInt column, PetscInt, const BlockRows &) {
+      slotsOfConstant_.push_back(assembly.slot(row, globalColumn(space_.nodes(), constant_, column)));
+    });
   if (!slots_.empty()) return assembly;
   const std::size_t perCell = space_.nodesPerCell();
   const std::vector<std::int32_t> &cellNodes = space_.freeNodes();

@@ -22,12 +22,21 @@ public:
   void setBands(const std::vector<Band> &bands) override;
   std::string description() const override { return std::string("tuned, ") + kernels_.name; }
 
+  // For a Hessian of both fields that will be updated, which need then not be assembled twice at first.
+  void expectUpdates() { expectsUpdates_ = true; }
   const CellMaterials &materials() const { return materials_; }
   ThermalStrains &thermalStrains() { return thermalStrains_; }
   const BlockMatrix &hessianOf(Fields fields, const Law &law, Vec x);
   // Assembles again only the cells that have changed by more than the tolerance since they last were. Returns the
   // global numbers of the owned nodes whose rows changed, or null if all did.
   Owned<IS> updateHessian(Fields fields, const Law &law, Vec x, double tolerance);
+  // That of both fields, in which these cells are up to date. The next update names the rows that this changes.
+  const BlockMatrix &hessianExactOn(const std::vector<std::int32_t> &cells, const Law &law, Vec x);
+  // Before the first Hessian of both fields, each of which then has this matrix added.
+  void addConstant(const BlockMatrix &constant) { constant_ = constant; }
+  // Of its blocks in that Hessian, row by row.
+  const std::vector<PetscInt> &slotsOfConstant() const { return slotsOfConstant_; }
+  BlockSlots blocksOf(Fields fields) { return assemblyOf(fields).slots(); }
   const BlockMatrix &matrixOf(Fields fields) { return assemblyOf(fields).matrix(); }
   // Returns the crack volume, and sets each cell's means unless `means` is null.
   double survey(const Law &law, Vec x, std::vector<CellMeans> *means);
@@ -38,11 +47,14 @@ private:
   void addCells(const CellLoop &loop, Fields fields, const double *former);
   void clearAndAddInOnePass(Fields fields);
   void assembleAll(Fields fields);
+  void assembleAgain(Fields fields, const std::vector<std::int32_t> &cells);
+  bool knowsContents(Fields fields) const;
 
-  // What a matrix holds. It is known from the first update on.
+  // What a matrix holds.
   struct Contents {
     CellStates states;
     Law law;
+    std::vector<char> changed{}; // the local nodes whose rows no update has named yet; empty for all
   };
 
   // What gradient_ belongs to, until the unknowns change. A load step's verdict asks for it again.
@@ -61,7 +73,9 @@ private:
   CellLoop loop_{};
   std::array<BlockAssembly, 3> assemblies_; // by Fields; they share the slots
   std::array<std::optional<Contents>, 3> contents_;
-  std::vector<PetscInt> slots_;
+  std::vector<PetscInt> slots_, slotsOfConstant_;
+  BlockMatrix constant_;
+  bool expectsUpdates_ = false;
   std::optional<HangingCells> hanging_;
 };
 

@@ -85,6 +85,8 @@ void readSolving(Options &options, Settings &settings) {
                settings.scaleDisplacement);
   options.real("-pf_tip_share", "Share of the nodes in the patch that is solved round running tips; 0 for none",
                settings.tipShare, Range{0, 0.5});
+  options.integer("-pf_cells_per_rank", "Fewest cells for which an adaptive mesh or a patch takes another rank",
+                  settings.cellsPerRank, Range::atLeast(1));
   options.flag("-pf_round_kinks", "Give rmtr a Hessian that anticipates the closing of cracks", settings.roundKinks);
   if (double tolerance = 0.1;
       options.real("-pf_reassembly_tolerance", "Relative change below which a cell's Hessian is kept; 0 to keep none",
@@ -101,6 +103,7 @@ void readOutput(Options &options, OutputSettings &output) {
   options.text("-pf_output_dir", "Folder for the results", output.folder);
   options.integer("-pf_output_interval", "Steps between ParaView files; 0 for none", output.fieldInterval,
                   Range::atLeast(0));
+  options.flag("-pf_output_parallel", "Let all ranks write those files at once, on a file system that they share", output.parallel);
   options.integer("-pf_checkpoint_interval", "Steps between checkpoints; 0 for none", output.checkpointInterval,
                   Range::atLeast(0));
   options.real("-pf_progress_seconds", "Time between the lines that a long step prints", output.progressSeconds,

@@ -6,51 +6,11 @@ std::string pointText(const Point &point, int dimension) {
   return format("(%.10g, %.10g%s)", point[0], point[1], dimension == 3 ? format(", %.10g", point[2]).c_str() : "");
 }
 
-Discretisation::Discretisation(const Discretisation &whole, const std::vector<PetscInt> &cells,
-                               std::vector<PetscInt> &nodesInWhole) {
-  mesh_.dimension = whole.dimension();
-  mesh_.nodesPerCell = whole.nodesPerCell();
-  mesh_.scalarElement = whole.mesh_.scalarElement;
-  mesh_.box = whole.boundingBox();
-  std::vector<PetscInt> corners, renumbered;
-  for (const std::size_t cell : cells)
-    for (int a = 0; a < nodesPerCell(); ++a) corners.push_back(whole.freeNodes()[cell * nodesPerCell() + a]);
-  renumbered.reserve(corners.size());
-  for (const PetscInt node : corners) renumbered.push_back(whole.globalNode(node));
-  const Subset used(whole.nodes(), renumbered);
-  mesh_.nodes = used.partition;
-  nodesInWhole = used.owned;
-  mesh_.ghosts = localize(nodes(), renumbered);
-  mesh_.cellNodes.assign(renumbered.begin(), renumbered.end());
-  mesh_.coordinates.resize(static_cast<std::size_t>(localNodes()) * dimension());
-  const auto place = [&](std::size_t node, PetscInt inWhole) {
-    std::copy_n(whole.position(inWhole).begin(), dimension(), &mesh_.coordinates[node * dimension()]);
-  };
-  for (PetscInt node = 0; node < nodes().owned(); ++node) place(node, nodesInWhole[node]);
-  for (std::size_t k = 0; k < corners.size(); ++k)
-    if (renumbered[k] >= nodes().owned()) place(renumbered[k], corners[k]);
-  if (whole.parents().rows() > 0) copyHangingNodes(whole, cells);
-}
-
-void Discretisation::copyHangingNodes(const Discretisation &whole, const std::vector<PetscInt> &cells) {
-  const std::size_t corners = nodesPerCell();
-  mesh_.freeNodes = mesh_.cellNodes;
-  std::vector<std::int32_t> copies(whole.parents().rows(), -1);
-  for (std::size_t k = 0; k < cells.size(); ++k)
-    for (std::size_t a = 0; a < corners; ++a) {
-      const PetscInt point = whole.cellNodes()[cells[k] * corners + a];
-      if (point < whole.localNodes()) continue;
-      std::int32_t &copy = copies[point - whole.localNodes()];
-      if (copy < 0) {
-        copy = static_cast<std::int32_t>(points());
-        const unsigned mask = whole.parentsOfCorner(cells[k], static_cast<int>(a));
-        for (std::size_t b = 0; b < corners; ++b)
-          if (mask >> b & 1) mesh_.parents.columns.push_back(mesh_.freeNodes[k * corners + b]);
-        mesh_.parents.endRow();
-        std::copy_n(whole.position(point).begin(), dimension(), std::back_inserter(mesh_.coordinates));
-      }
-      mesh_.cellNodes[k * corners + a] = copy;
-    }
+double largestDamage(Vec x, int blockSize) {
+  const Reader values(x);
+  double largest = 0;
+  for (PetscInt i = blockSize - 1; i < values.size(); i += blockSize) largest = std::max(largest, values[i]);
+  return maxOver(commOf(x), largest);
 }
 
 unsigned Discretisation::parentsOfCorner(std::size_t cell, int corner) const {

@@ -12,6 +12,9 @@ namespace phasefield {
 // As (x, y) or (x, y, z), for a message.
 std::string pointText(const Point &point, int dimension);
 
+// Collective. At least zero.
+double largestDamage(Vec x, int blockSize);
+
 // Local nodes are the owned ones, in the order of the global vector, and then the ghosts. Points are those,
 // and then the hanging nodes, which have no unknowns.
 struct MeshArrays {
@@ -33,8 +36,6 @@ class Discretisation {
 public:
   Discretisation(MeshArrays mesh, std::unique_ptr<Topology> topology)
       : mesh_(std::move(mesh)), topology_(std::move(topology)) {}
-  // Collective. The part that some cells make up. It has no topology. `nodesInWhole` gets its owned nodes.
-  Discretisation(const Discretisation &whole, const std::vector<PetscInt> &cells, std::vector<PetscInt> &nodesInWhole);
 
   const Topology &topology() const { return *topology_; }
   DM dm() const { return topology_ ? topology_->dm() : nullptr; }
@@ -92,7 +93,6 @@ public:
 
 private:
   Owned<Vec> createNodalVector(int width) const;
-  void copyHangingNodes(const Discretisation &whole, const std::vector<PetscInt> &cells);
 
   MeshArrays mesh_;
   std::unique_ptr<Topology> topology_;

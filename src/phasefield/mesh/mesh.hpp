@@ -19,6 +19,8 @@ public:
   virtual std::size_t depth() const = 0;
   // Between nested spaces, which need be those of no meshes.
   virtual const std::vector<Owned<Mat>> &interpolations() = 0;
+  // Of each owned node, as a NodeLevel has them.
+  virtual SparseRows parents() = 0;
   // One for each depth below its own.
   virtual std::vector<Level> createCoarserMeshes() = 0;
 };

@@ -1,5 +1,6 @@
 #include "phasefield/mesh/uniform_mesh.hpp"
 
+#include "phasefield/mesh/levels/node_level.hpp"
 #include "phasefield/mesh/plex.hpp"
 #include "phasefield/mesh/plex_space.hpp"
 
@@ -21,6 +22,8 @@ public:
       TRY(TaoRMTRCreateInterpolation(levels_[level], levels_[level + 1], interpolations_.emplace_back().put()));
     return interpolations_;
   }
+
+  SparseRows parents() override { return parentsFrom(space_.nodes(), interpolations(), space_.blockSize()); }
 
   std::vector<Level> createCoarserMeshes() override {
     std::vector<Level> coarser;

@@ -95,8 +95,10 @@ double finestSize(const Discretisation &space, std::size_t cell) {
   return sum / count / static_cast<double>(1 << space.missingRefinements(cell));
 }
 
+bool needsBands(const Settings &settings) { return settings.exactToughness || settings.law.split == Split::spectralFree; }
+
 std::vector<Band> bandsOn(const Discretisation &space, const Settings &settings, double lengthScale) {
-  if (!settings.exactToughness && settings.law.split != Split::spectralFree) return {};
+  if (!needsBands(settings)) return {};
   // The profile falls from the band by about h / l in a cell, and its quadrature points must stay out of the stretch.
   constexpr double stretchPerCell = 0.06, mostPlateauShare = 0.5;
   std::vector<Band> bands(space.cells());

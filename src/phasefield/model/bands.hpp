@@ -5,6 +5,8 @@
 
 namespace phasefield {
 
+bool needsBands(const Settings &settings);
+
 // A cell is a part of a band once all its nodes exceed this.
 constexpr double bandDamage = 0.98;
 

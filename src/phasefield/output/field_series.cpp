@@ -8,8 +8,8 @@ namespace phasefield {
 
 static std::string fileOfStep(std::size_t step) { return format("fields_%05zu.vtu", step); }
 
-FieldSeries::FieldSeries(MPI_Comm comm, std::filesystem::path folder, std::size_t stepsDone)
-    : folder_(std::move(folder)) {
+FieldSeries::FieldSeries(MPI_Comm comm, std::filesystem::path folder, std::size_t stepsDone, Writers writers)
+    : folder_(std::move(folder)), writers_(writers) {
   onFirstRank(comm, [&] {
     const std::regex pattern(R"(fields_([0-9]{5,9})\.vtu)");
     for (const std::filesystem::directory_entry &entry : std::filesystem::directory_iterator(folder_)) {
@@ -32,7 +32,7 @@ void FieldSeries::writeIndex() const {
 }
 
 void FieldSeries::write(std::size_t step, const Snapshot &snapshot) {
-  writeVtuFile(folder_ / fileOfStep(step), snapshot);
+  writeVtuFile(folder_ / fileOfStep(step), snapshot, writers_);
   onFirstRank(snapshot.space.comm(), [&] {
     steps_.insert(step);
     writeIndex();

@@ -11,13 +11,14 @@ namespace phasefield {
 class FieldSeries {
 public:
   // Both are collective. The series goes on from the folder's files of the steps that are done, and drops later ones.
-  FieldSeries(MPI_Comm comm, std::filesystem::path folder, std::size_t stepsDone);
+  FieldSeries(MPI_Comm comm, std::filesystem::path folder, std::size_t stepsDone, Writers writers);
   void write(std::size_t step, const Snapshot &snapshot);
 
 private:
   void writeIndex() const;
 
   std::filesystem::path folder_;
+  Writers writers_;
   std::set<std::size_t> steps_;
 };
 

@@ -1,6 +1,7 @@
 #include "phasefield/output/vtu_file.hpp"
 
 #include "phasefield/output/folder.hpp"
+#include "phasefield/output/parallel_file.hpp"
 #include "phasefield/output/shares.hpp"
 #include "phasefield/output/vtk_mesh.hpp"
 
@@ -29,20 +30,24 @@ public:
 
   template <class T>
   void append(const std::vector<T> &values) {
+    if (parallelFile_) return parallelFile_->append(values.data(), values.size() * sizeof(T));
     collectShares(comm_, values.data(), values.size(),
                   [&](const T *share, std::size_t count) { file_->append(share, count * sizeof(T)); });
   }
 
-  void write(const std::filesystem::path &path) {
-    onFirstRank(comm_, [&] { file_.emplace(path).append(xml_ + "<AppendedData encoding=\"raw\">\n_"); });
+  void write(const std::filesystem::path &path, Writers writers) {
+    if (writers == Writers::allRanks)
+      parallelFile_.emplace(comm_, path);
+    else
+      onFirstRank(comm_, [&] { file_.emplace(path); });
+    appendOnce(xml_ + "<AppendedData encoding=\"raw\">\n_");
     for (const Array &array : arrays_) {
-      onFirstRank(comm_, [&] { file_->append(&array.bytes, sizeof array.bytes); });
+      appendOnce({reinterpret_cast<const char *>(&array.bytes), sizeof array.bytes});
       array.produce();
     }
-    onFirstRank(comm_, [&] {
-      file_->append("\n</AppendedData>\n</VTKFile>\n");
-      file_->commit(Durability::survivesKill);
-    });
+    appendOnce("\n</AppendedData>\n</VTKFile>\n");
+    if (parallelFile_) return parallelFile_->commit();
+    onFirstRank(comm_, [&] { file_->commit(Durability::survivesKill); });
   }
 
 private:
@@ -51,11 +56,17 @@ private:
     std::function<void()> produce;
   };
 
+  void appendOnce(const std::string &bytes) {
+    if (parallelFile_) return parallelFile_->append(bytes.data(), rankOf(comm_) == 0 ? bytes.size() : 0);
+    onFirstRank(comm_, [&] { file_->append(bytes); });
+  }
+
   MPI_Comm comm_;
   std::string xml_;
   std::vector<Array> arrays_;
   std::size_t offset_ = 0;
   std::optional<Replacement> file_;
+  std::optional<ParallelFile> parallelFile_; // in place of that
 };
 
 // Of each item's `stride` values, `count` are taken and padded with zeros to `width`.
@@ -75,7 +86,7 @@ std::vector<T> extract(const T *values, const Columns &columns, std::size_t item
 
 } // namespace
 
-void writeVtuFile(const std::filesystem::path &path, const Snapshot &snapshot) {
+void writeVtuFile(const std::filesystem::path &path, const Snapshot &snapshot, Writers writers) {
   const Discretisation &space = snapshot.space;
   const int dimension = space.dimension(), size = space.blockSize();
   const VtkMesh mesh(space);
@@ -115,7 +126,7 @@ void writeVtuFile(const std::filesystem::path &path, const Snapshot &snapshot) {
   addMeans("strain_energy", 6, 1);
   if (!space.dm()) file.declare<std::uint8_t>("level", 1, mesh.allCells, [&] { file.append(space.refinements()); });
   file.addXml("</CellData>\n</Piece>\n</UnstructuredGrid>\n");
-  file.write(path);
+  file.write(path, writers);
 }
 
 } // namespace phasefield

@@ -17,7 +17,9 @@ struct Snapshot {
   std::vector<CellMeans> means;
 };
 
+enum class Writers { firstRank, allRanks };
+
 // Collective. The file holds one connected mesh, so that contours show no seams between the ranks.
-void writeVtuFile(const std::filesystem::path &path, const Snapshot &snapshot);
+void writeVtuFile(const std::filesystem::path &path, const Snapshot &snapshot, Writers writers);
 
 } // namespace phasefield

@@ -15,13 +15,6 @@ Frontier::Frontier(const Discretisation &space) : blockSize_(space.blockSize()) 
   exists_ = anyOver(space.comm(), !nodes_.empty());
 }
 
-Frontier::Frontier(const Frontier &whole, const std::vector<PetscInt> &nodesInWhole)
-    : blockSize_(whole.blockSize_), exists_(whole.exists_) {
-  for (std::size_t node = 0; exists_ && node < nodesInWhole.size(); ++node)
-    if (std::binary_search(whole.nodes_.begin(), whole.nodes_.end(), nodesInWhole[node]))
-      nodes_.push_back(static_cast<PetscInt>(node));
-}
-
 bool Frontier::hasDamageAbove(double damage, Vec x) const {
   if (!exists_) return false;
   const Reader values(x);

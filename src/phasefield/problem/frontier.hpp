@@ -9,14 +9,13 @@ namespace phasefield {
 class Frontier {
 public:
   explicit Frontier(const Discretisation &space);
-  // Of a part whose owned nodes these are in the whole, in rising order.
-  Frontier(const Frontier &whole, const std::vector<PetscInt> &nodesInWhole);
 
   // The owned ones, in rising order.
   const std::vector<PetscInt> &nodes() const { return nodes_; }
   bool hasDamageAbove(double damage, Vec x) const;
   // Whether a running crack has come so close that further iterations on this mesh would be wasted.
-  bool isReached(Vec x) const { return hasDamageAbove(0.5, x); }
+  bool isReached(Vec x) const { return hasDamageAbove(reachingDamage, x); }
+  static constexpr double reachingDamage = 0.5;
 
 private:
   int blockSize_;

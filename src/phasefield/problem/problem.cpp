@@ -28,23 +28,17 @@ double Problem::evaluate(Vec x, Vec gradient, Energies *parts) {
   return energies.total() - subtractForces(x, gradient);
 }
 
-double Problem::subtractForces(Vec x, Vec gradient, const std::vector<PetscInt> *places) const {
+double Problem::subtractForces(Vec x, Vec gradient) const {
   if (!hasForces()) return 0;
   const Reader at(x);
   const Writer g(gradient);
   long double work = 0; // since it cancels much of the energy
   for (PetscInt i = 0; i < g.size(); ++i) {
-    const PetscInt unknown = places ? (*places)[i] : i;
-    const double force = appliedForce(unknown) + mouthForce(unknown);
+    const double force = appliedForce(i) + mouthForce(i);
     g[i] -= force;
     work += force * at[i];
   }
   return sumOver(space().comm(), static_cast<double>(work));
-}
-
-// Alternate minimisation loses more sweeps to an inexact Hessian than the accelerated cycle loses steps.
-double Problem::reassemblyTolerance(Fields fields) const {
-  return settings().reassemblyTolerance.value_or(fields == Fields::both ? 0.1 : 0.03);
 }
 
 const BlockMatrix &Problem::fieldHessian(Fields field, Vec x) {
@@ -55,14 +49,6 @@ const BlockMatrix &Problem::fieldHessian(Fields field, Vec x) {
 
 Owned<IS> Problem::updateHessian(Vec x) {
   return tuned_.updateHessian(Fields::both, law(), x, reassemblyTolerance(Fields::both));
-}
-
-double Problem::largestDamage(Vec x) const {
-  const int size = space().blockSize();
-  const Reader values(x);
-  double largest = 0;
-  for (PetscInt i = size - 1; i < values.size(); i += size) largest = std::max(largest, values[i]);
-  return maxOver(commOf(x), largest);
 }
 
 double Problem::energyOfBlock(Vec x) const {

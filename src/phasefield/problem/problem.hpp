@@ -29,6 +29,7 @@ public:
   const CellMaterials &materials() const { return tuned_.materials(); }
   const Conditions &conditions() const { return conditions_; }
   const Frontier &frontier() const { return frontier_; }
+  TunedAssembler &tuned() { return tuned_; }
   // The back end that the user chose.
   Assembler &assembler() { return reference_ ? *reference_ : tuned_; }
 
@@ -50,14 +51,11 @@ public:
   Energies energiesUnder(const Law &law, Vec x, Vec gradient) { return tuned_.gradient(law, x, gradient); }
   // Returns the energy that is minimised. `parts` may be null.
   double evaluate(Vec x, Vec gradient, Energies *parts = nullptr);
-  // Takes the forces off a gradient, and returns their work. For vectors of a part, `places` has each entry's owned
-  // unknown.
-  double subtractForces(Vec x, Vec gradient, const std::vector<PetscInt> *places = nullptr) const;
-  double reassemblyTolerance(Fields fields) const;
+  double reassemblyTolerance(Fields fields) const { return scenario_.reassemblyTolerance(fields); }
   // These two are to within the reassembly tolerance. The second returns the nodes that changed, or null if all did.
   const BlockMatrix &fieldHessian(Fields field, Vec x);
   Owned<IS> updateHessian(Vec x);
-  double largestDamage(Vec x) const;
+  double largestDamage(Vec x) const { return phasefield::largestDamage(x, space_.blockSize()); }
   // What an intact block of the body's size would store, if the largest displacement stretched it.
   double energyOfBlock(Vec x) const;
   double crackVolume(Vec x);
@@ -66,6 +64,9 @@ public:
   std::vector<CellMeans> cellMeans(Vec x);
 
 private:
+  // Takes the forces off a gradient, and returns their work.
+  double subtractForces(Vec x, Vec gradient) const;
+
   Scenario &scenario_;
   std::shared_ptr<Mesh> mesh_;
   const Discretisation &space_;

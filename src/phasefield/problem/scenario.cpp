@@ -51,7 +51,7 @@ std::string describe(const Law &law, const Settings &settings, const std::vector
 } // namespace
 
 Scenario::Scenario(const Settings &settings, const Discretisation &space, double lengthScale)
-    : settings_(settings), law_(settings.law) {
+    : settings_(settings), law_(settings.law), teams_(space.comm()) {
   MPI_Comm comm = space.comm();
   checkPlane(space, law_.plane);
   law_.lengthScale = lengthScale;
@@ -91,6 +91,13 @@ CellMaterials Scenario::materialsOn(const Discretisation &space, bool finest) co
   materials.bands = bandsOn(space, settings_, law_.lengthScale);
   return materials;
 }
+
+// Alternate minimisation loses more sweeps to an inexact Hessian than the accelerated cycle loses steps.
+double Scenario::reassemblyTolerance(Fields fields) const {
+  return settings_.reassemblyTolerance.value_or(fields == Fields::both ? 0.1 : 0.03);
+}
+
+bool Scenario::hasBands() const { return needsBands(settings_); }
 
 void Scenario::setLoad(double load) {
   load_ = load;

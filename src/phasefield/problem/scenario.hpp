@@ -2,6 +2,7 @@
 #pragma once
 
 #include "phasefield/assembly/assembler.hpp"
+#include "phasefield/teams.hpp"
 
 namespace phasefield {
 
@@ -29,6 +30,10 @@ public:
   const std::string &description() const { return description_; }
   // Collective. In the units of the vectors.
   CellMaterials materialsOn(const Discretisation &space, bool finest) const;
+  // Whether those have a band for each cell.
+  bool hasBands() const;
+  double reassemblyTolerance(Fields fields) const;
+  Teams &teams() { return teams_; }
 
   void setLoad(double load);
   void setKinkWidth(double strain) { law_.kinkWidth = strain; }
@@ -40,6 +45,7 @@ private:
   double unit_ = 1;
   std::optional<double> load_;
   std::string description_;
+  Teams teams_;
 };
 
 } // namespace phasefield

@@ -53,8 +53,10 @@ TaoBinding::TaoBinding(Problem &problem, Tao tao) : problem_(problem) {
     if (problem.mesh().depth() == 0 || !space.dm()) attachRigidMotions(space, matrix);
     return;
   }
-  if (tuned && problem.reassemblyTolerance(Fields::both) > 0)
+  if (tuned && problem.reassemblyTolerance(Fields::both) > 0) {
+    problem.tuned().expectUpdates();
     TRY(TaoRMTRSetHessianUpdate(tao, updateHessian, &problem));
+  }
   TRY(TaoRMTRSetCoordinates(tao, space.createCoordinateVector()));
   describeLevels(tao, matrix);
 }
@@ -65,6 +67,10 @@ void TaoBinding::describeLevels(Tao tao, Mat matrix) {
   PetscBool needsEnergies = PETSC_FALSE, needsModes = PETSC_FALSE;
   TRY(TaoRMTRGetNeeds(tao, depth + 1, &needsEnergies, &needsModes));
   if (needsModes) attachRigidMotions(problem_.space(), matrix);
+  TaoRMTRCycleType cycle = TAO_RMTR_CYCLE_RECURSIVE;
+  TRY(TaoRMTRGetCycleType(tao, &cycle));
+  accelerated_ = !needsEnergies && cycle != TAO_RMTR_CYCLE_RECURSIVE;
+  if (leavesLevelsOpen()) return;
   if (!needsEnergies) return setInterpolations(tao, problem_.mesh().interpolations());
   if (const MeshSettings &mesh = problem_.settings().mesh; mesh.refinements == 0 && !mesh.cellSize)
     warn(commOf(tao), "the chosen model needs coarse meshes from -dm_refine_hierarchy, so the solver has one level");

@@ -20,6 +20,11 @@ public:
   TaoBinding(const TaoBinding &) = delete;
   TaoBinding &operator=(const TaoBinding &) = delete;
 
+  // Whether the Tao takes local solves, and levels that follow the cracks.
+  bool isAccelerated() const { return accelerated_; }
+  // Whether it must be given those before its first solve. An adaptive mesh has no levels that would cost less.
+  bool leavesLevelsOpen() const { return accelerated_ && !problem_.space().dm(); }
+
 private:
   struct CoarseEnergy {
     const Problem &problem;
@@ -33,6 +38,7 @@ private:
   void describeCoarseEnergies(Tao tao);
 
   Problem &problem_;
+  bool accelerated_ = false;
   std::optional<ScalarCopy> scalarHessian_; // for Tao's own solvers, which cut unknowns out of the blocks
   std::vector<Mesh::Level> coarseMeshes_;
   std::vector<std::unique_ptr<Assembler>> coarseAssemblers_;

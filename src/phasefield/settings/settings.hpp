@@ -127,7 +127,7 @@ struct OutputSettings {
   std::string folder = "results";
   PetscInt fieldInterval = 1, checkpointInterval = 1;
   double progressSeconds = 5;
-  bool restart = false;
+  bool restart = false, parallel = false;
 };
 
 enum class Backend { tuned, petscds };
@@ -153,6 +153,7 @@ struct Settings {
   double switchDamage = 0.85;
   CoarseLengthScale coarseLengthScale = CoarseLengthScale::mesh;
   bool scaleDisplacement = true;
+  PetscInt cellsPerRank = 1000;
   double tipShare = 0.06;
   bool roundKinks = true;
   std::optional<double> reassemblyTolerance; // otherwise the solver's own

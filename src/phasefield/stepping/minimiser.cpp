@@ -21,13 +21,26 @@ Minimiser::Minimiser(Scenario &scenario, std::shared_ptr<Mesh> mesh, Listener li
   TRY(TaoSetConvergenceTest(tao_, convergenceTest, this));
   TRY(TaoSetTolerances(tao_, test_.solverTolerance(), 0, 0));
   binding_.emplace(problem_, tao_);
-  if (settings.tipShare > 0) {
-    tipSolver_.emplace(problem_, settings.tipShare);
-    TRY(TaoRMTRSetLocalSolve(tao_, TipSolver::localSolve, &*tipSolver_));
-  }
+  if (binding_->isAccelerated()) followCracks();
   if (settings.roundKinks && hasType(tao_.get(), TAORMTR)) kinkGauge_.emplace(problem_);
   if (problem_.law().split == Split::spectralFree) faces_.emplace(problem_);
   if (problem_.hasForces()) collapseWatch_.emplace(problem_, x_);
+}
+
+void Minimiser::followCracks() {
+  const Discretisation &space = problem_.space();
+  const PetscInt owned = space.nodes().owned();
+  const auto describe = [&, owned] {
+    return NodeLevel{space.nodes(), problem_.mesh().parents(), {}, std::vector<std::uint8_t>(owned)};
+  };
+  levels_.emplace(space, describe, problem_.settings().cellsPerRank);
+  lacksLevels_ = binding_->leavesLevelsOpen();
+  if (problem_.settings().tipShare == 0) return;
+  host_.emplace(Host{problem_.scenario(), space, problem_.tuned(), *levels_, std::vector<char>(owned, 1),
+                     std::vector<double>(owned, Host::noLimit)});
+  for (const PetscInt node : problem_.frontier().nodes()) host_->damageLimits[node] = Frontier::reachingDamage;
+  tipSolver_.emplace(*host_);
+  TRY(TaoRMTRSetLocalSolve(tao_, TipSolver::localSolve, &*tipSolver_));
 }
 
 void Minimiser::prepare() {
@@ -71,6 +84,7 @@ TaoConvergedReason Minimiser::judgeIteration() {
   if (mostHeldIterations_ && (verdict.excess < elasticAccuracy * firstExcess_ || own >= *mostHeldIterations_))
     return TAO_CONVERGED_GTTOL;
   if (iterations >= limit) return TAO_DIVERGED_MAXITS;
+  if (levels_) levels_->review(tao_, x_);
   if (mostHeldIterations_) return TAO_CONTINUE_ITERATING;
   outgrewMesh_ = own > 0 && problem_.frontier().isReached(x_);
   if (outgrewMesh_) return TAO_CONVERGED_USER;
@@ -94,6 +108,7 @@ void Minimiser::beginSolves(bool balanced) {
 
 TaoConvergedReason Minimiser::solve() {
   TaoConvergedReason reason = TAO_CONTINUE_ITERATING;
+  if (std::exchange(lacksLevels_, false)) levels_->renew(tao_, x_);
   do {
     updateFaces();
     facesLag_ = false;
@@ -141,7 +156,7 @@ void Minimiser::continueFrom(const Minimiser &other, const Transfer &transfer) {
   iterations_ = other.iterations_;
   if (faces_) faces_->continueFrom(*other.faces_, transfer);
   if (collapseWatch_) collapseWatch_->continueFrom(*other.collapseWatch_, transfer);
-  if (tipSolver_ && other.outgrewMesh_) tipSolver_->continueFrom(*other.tipSolver_, transfer, x_);
+  if (tipSolver_ && other.outgrewMesh_) tipSolver_->continueFrom(*other.tipSolver_);
 }
 
 // The forces at the cracks' mouths change only between solves. As a function of the damage within the energy, they

@@ -1,6 +1,7 @@
 // The minimisation on one mesh: a problem, its Tao, its vectors, and all that watches the iterations.
 #pragma once
 
+#include "phasefield/mesh/forest/sampling.hpp"
 #include "phasefield/problem/tao_binding.hpp"
 #include "phasefield/stepping/collapse_watch.hpp"
 #include "phasefield/stepping/crack_faces.hpp"
@@ -56,6 +57,7 @@ public:
   Vec gradient() const { return gradient_; }
 
 private:
+  void followCracks();
   void beginSolves(bool balanced);
   TaoConvergedReason solve();
   void solveWithDamageHeld(PetscInt mostIterations);
@@ -67,6 +69,8 @@ private:
   StoppingTest test_;
   std::optional<TaoBinding> binding_;
   std::optional<CollapseWatch> collapseWatch_;
+  std::optional<CrackLevels> levels_;
+  std::optional<Host> host_;
   std::optional<TipSolver> tipSolver_;
   std::optional<KinkGauge> kinkGauge_;
   std::optional<CrackFaces> faces_;
@@ -75,7 +79,7 @@ private:
   PetscInt iterations_ = 0;                    // of the solves that have ended since beginSolves()
   double firstExcess_ = 0;                     // of the solve in progress
   std::optional<PetscInt> mostHeldIterations_; // set while the damage is held
-  bool outgrewMesh_ = false, facesLag_ = false;
+  bool outgrewMesh_ = false, facesLag_ = false, lacksLevels_ = false;
   CollapseWatch::State state_ = CollapseWatch::State::standing;
 };
 

@@ -1,35 +1,39 @@
-// The fracture problem on a part of the mesh, with all else held, and a solver of its own.
+// The fracture problem round some tips, as its host sees it. It is solved on as few ranks as suit its size.
 #pragma once
 
-#include "phasefield/problem/problem.hpp"
-
-#include <taormtr.h>
+#include "phasefield/tips/patch_parts.hpp"
 
 namespace phasefield {
 
-// All methods are collective.
+class PatchSolver;
+
+// All methods are collective over the host's ranks.
 class Patch {
 public:
-  // `free` marks the local nodes that may move, alike on all ranks that share one.
-  Patch(Problem &problem, const std::vector<char> &free);
+  // The host's iterate, its gradient and its bounds.
+  struct State {
+    Vec x, gradient, lower, upper;
+  };
 
-  // Starts from x + correction, and changes the correction within the patch.
-  void minimise(Vec x, Vec lower, Vec upper, Vec correction);
+  // The first call to minimise() must have the same state.
+  Patch(Host &host, Neighbourhood around, const State &state);
+  ~Patch();
+
+  const Neighbourhood &around() const { return around_; }
+  // Returns whether a crack has outgrown the patch.
+  bool minimise(const State &state, Vec correction);
 
 private:
-  void describeLevels();
-  static PetscErrorCode objectiveAndGradient(Tao, Vec x, PetscReal *f, Vec g, void *self);
-  static PetscErrorCode hessian(Tao, Vec x, Mat, Mat, void *self);
-  static PetscErrorCode convergenceTest(Tao tao, void *self);
+  std::vector<double> restrictState(const State &state) const;
+  void load(const std::vector<double> &restricted) const;
 
-  Problem &problem_;
-  std::vector<PetscInt> unknowns_; // the place of each owned one in the whole problem's vectors
-  std::vector<char> held_;
-  std::optional<Discretisation> space_;
-  std::optional<TunedAssembler> assembler_;
-  std::optional<Frontier> frontier_;
-  Owned<Vec> x_, lower_, upper_;
-  Owned<Tao> tao_;
+  MPI_Comm comm_;
+  int size_; // of a block
+  Neighbourhood around_;
+  Embedding embedding_; // its columns are local: the owned nodes of the patch, and then the others
+  std::size_t owned_ = 0, local_ = 0;
+  Halo halo_;
+  std::unique_ptr<PatchSolver> solver_; // null on the ranks that are not needed
 };
 
 } // namespace phasefield

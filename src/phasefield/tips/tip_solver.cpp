@@ -1,6 +1,5 @@
 #include "phasefield/tips/tip_solver.hpp"
 
-#include "phasefield/exchange.hpp"
 #include "support/log_event.hpp"
 
 #include <algorithm>
@@ -8,155 +7,99 @@
 namespace phasefield {
 namespace {
 
-constexpr std::size_t mostTips = 16;
-constexpr double runningGrowth = 0.05;                                              // of the damage in one step
-constexpr double tipSpacing = 4, narrowestDisc = 3, narrowestTube = 6, longRun = 8; // in length scales
-constexpr double creepingChange = 0.003, creepRadius = 5; // of the damage in one step, and in length scales
+double env(const char *name, double otherwise) { return getenv(name) ? atof(getenv(name)) : otherwise; }
+constexpr double runningGrowth = 0.05, creepingChange = 0.003; // of the damage in one step
+constexpr double tipSpacing = 2;                               // in length scales
 constexpr int creepingIterations = 6;
-constexpr double usableShare = 0.35; // of a patch's radius
+const double radiusRatio = env("G", 6);
+const double usableShare = 0.5, leadingShare = env("SH", 0.5); // of a patch's radius
 
-double distanceTo(const std::vector<Point> &points, const Point &from) {
-  double least = PETSC_MAX_REAL;
-  for (const Point &point : points) least = std::min(least, inner(point - from, point - from));
-  return std::sqrt(least);
-}
-
-// Keeps each point that is not close to an earlier one, up to one more than can be used.
-std::vector<Point> thinned(std::vector<std::array<double, 4>> weighted, double spacing,
-                           std::vector<std::array<double, 4>> *kept) {
-  std::sort(weighted.rbegin(), weighted.rend());
-  std::vector<Point> points;
-  for (const std::array<double, 4> &entry : weighted) {
-    const Point point{entry[1], entry[2], entry[3]};
-    if (points.size() > mostTips || distanceTo(points, point) < spacing) continue;
-    points.push_back(point);
-    if (kept) kept->push_back(entry);
-  }
-  return points;
-}
-
-struct Logging {
-  PetscLogEvent setUp = 0;
-  PetscLogStage stage = 0;
-
-  Logging() {
-    PetscClassId id = 0;
-    TRY(PetscClassIdRegister("Crack tip", &id));
-    TRY(PetscLogEventRegister("TipPatchSetUp", id, &setUp));
-    TRY(PetscLogStageRegister("Tip patches", &stage));
-  }
-};
-
-const Logging &logging() {
-  static const Logging registered;
-  return registered;
+PetscLogStage stageOfPatches(bool outer) {
+  static const PetscLogStage stages[] = {registerStage("Tip patches"), registerStage("Outer patches")};
+  return stages[outer];
 }
 
 } // namespace
 
-void TipSolver::continueFrom(const TipSolver &other, const Transfer &transfer, Vec x) {
-  origins_ = other.origins_;
-  if (other.momentum_) momentum_.emplace(*other.momentum_, transfer, x);
+double TipSolver::narrowestRadius() const {
+  // The offset keeps the rim off the nodes of a regular mesh, where rounding could make the ranks disagree.
+  return ((host_.space.dimension() == 2 ? env("R2", 8) : env("R3", 4)) + 0.0123456789) * host_.scenario.law().lengthScale;
 }
 
-// Where the damage has just grown by more than this. Every rank gets the same points.
-std::vector<Point> TipSolver::findTips(Vec step, double leastGrowth) const {
-  const Discretisation &space = problem_.space();
-  const double spacing = tipSpacing * problem_.law().lengthScale;
-  std::vector<std::array<double, 4>> grown, mine;
-  const Reader move(step);
-  for (PetscInt node = 0; node < space.nodes().owned(); ++node)
-    if (const double growth = move[node * space.blockSize() + space.dimension()]; growth > leastGrowth) {
-      const Point at = space.position(node);
-      grown.push_back({growth, at[0], at[1], at[2]});
-    }
-  if (!anyOver(space.comm(), !grown.empty())) return {};
-  thinned(grown, spacing, &mine);
-  return thinned(gatherOnAllRanks(space.comm(), mine), spacing, nullptr);
+bool TipSolver::hasRoom() const { return widest_ > 1.5 * narrowestRadius(); }
+
+void TipSolver::continueFrom(const TipSolver &other) {
+  former_ = other.former_;
+  runningIterations_ = other.runningIterations_;
 }
 
 // A crack's surface has ledges where it changes from one layer of cells to the next. A kink in one can creep along it
 // for hundreds of iterations, each of which changes the damage a little at a few nodes.
-std::vector<Point> TipSolver::findCreep(Tao tao, Vec step) {
+Tips TipSolver::findCreep(Vec step) {
   constexpr double shareOfLargest = 0.2;
+  const double largest = largestDamage(step, host_.space.blockSize());
+  if (largest < creepingChange || ++quietIterations_ < creepingIterations) return Tips();
+  return Tips::find(host_.space, step, shareOfLargest * largest, tipSpacing * host_.scenario.law().lengthScale);
+}
+
+bool TipSolver::patchServes(const Tips &tips) const {
+  return patch_ && std::all_of(tips.points().begin(), tips.points().end(), [&](const Point &tip) {
+           return patch_->around().centres.distanceFrom(tip) < usableShare * patch_->around().radius;
+         });
+}
+
+// The widest of a geometric series that holds no more than its share of the nodes. Zero if there is none.
+double TipSolver::chooseRadius(const Tips &tips) const {
+  const Discretisation &space = host_.space;
+  std::vector<double> radii{narrowestRadius()};
+  while (radii.back() * radiusRatio < std::min(widest_ / 2, space.extent())) radii.push_back(radii.back() * radiusRatio);
+  std::vector<double> counts(radii.size(), 0.0);
+  for (PetscInt node = 0; node < space.nodes().owned(); ++node) {
+    const double distance = tips.distanceFrom(space.position(node), radii.back());
+    for (std::size_t k = 0; k < radii.size(); ++k) counts[k] += distance < radii[k] ? 1 : 0;
+  }
+  reduceInPlace(space.comm(), counts.data(), static_cast<int>(counts.size()), MPI_SUM);
+  const double most = host_.scenario.settings().tipShare * static_cast<double>(space.nodes().total());
+  const auto fitting = std::upper_bound(counts.begin(), counts.end(), most) - counts.begin();
+  return fitting > 0 ? radii[fitting - 1] : 0;
+}
+
+bool TipSolver::correct(Tao tao, Vec x, Vec step, Vec correction) {
   PetscInt iteration = 0;
   TRY(TaoGetIterationNumber(tao, &iteration));
-  if (iteration <= std::exchange(lastQuietIteration_, iteration)) quietIterations_ = 0;
-  const double largest = problem_.largestDamage(step);
-  if (largest < creepingChange || ++quietIterations_ < creepingIterations) return {};
-  return findTips(step, shareOfLargest * largest);
-}
+  if (iteration <= std::exchange(lastIteration_, iteration)) {
+    quietIterations_ = 0;
+    patch_.reset();
+  }
+  Tips tips = Tips::find(host_.space, step, runningGrowth, tipSpacing * host_.scenario.law().lengthScale);
+  const bool creeping = tips.empty();
+  runningIterations_ = creeping ? 0 : runningIterations_ + 1;
+  if (creeping)
+    tips = findCreep(step);
+  else
+    quietIterations_ = 0;
+  const bool inPatch = widest_ < PETSC_MAX_REAL;
+  if (tips.empty() || (!creeping && !inPatch && runningIterations_ < env("WAIT", 2)) || host_.isOutgrown(x)) return false;
 
-bool TipSolver::patchServes(const std::vector<Point> &tips) const {
-  return patch_ && std::all_of(tips.begin(), tips.end(),
-                               [&](const Point &tip) { return distanceTo(centres_, tip) < usableShare * radius_; });
-}
-
-// Returns false if a patch of the allowed size would be too narrow for the tips to move in.
-bool TipSolver::buildPatch(const std::vector<Point> &tips, bool creeping) {
-  const LoggedScope scope(logging().setUp);
-  const Discretisation &space = problem_.space();
-  constexpr int bins = 1024;
-  const double binWidth = problem_.law().lengthScale / 2;
-  const double narrowest =
-      (space.dimension() == 2 || creeping ? narrowestDisc : narrowestTube) * problem_.law().lengthScale;
-  std::vector<double> distances(space.localNodes()), counts(bins, 0.0);
-  for (PetscInt node = 0; node < space.localNodes(); ++node) distances[node] = distanceTo(tips, space.position(node));
-  for (PetscInt node = 0; node < space.nodes().owned(); ++node)
-    if (distances[node] < bins * binWidth) ++counts[std::min(bins - 1, static_cast<int>(distances[node] / binWidth))];
-  reduceInPlace(space.comm(), counts.data(), bins, MPI_SUM);
-  int bin = 0;
-  for (double inside = 0; bin < bins && (inside += counts[bin]) <= share_ * static_cast<double>(space.nodes().total());)
-    ++bin;
-  if (creeping) bin = std::min(bin, static_cast<int>(2 * creepRadius));
-  // The offset keeps the rim off the nodes of a regular mesh, where rounding could make the ranks disagree.
-  const double radius = (bin - 0.0123456789) * binWidth;
-  if (radius < narrowest) return false;
-  std::vector<char> free(distances.size());
-  for (std::size_t node = 0; node < free.size(); ++node) free[node] = distances[node] < radius;
-  patch_.emplace(problem_, free);
-  centres_ = tips;
-  radius_ = radius;
+  Patch::State state{x, nullptr, nullptr, nullptr};
+  TRY(TaoGetGradient(tao, &state.gradient, nullptr, nullptr));
+  TRY(TaoGetVariableBounds(tao, &state.lower, &state.upper));
+  if (!patchServes(tips)) {
+    static const PetscLogEvent event = registerEvent("TipPatchSetUp");
+    const LoggedScope scope(event);
+    patch_.reset();
+    const double radius = chooseRadius(tips);
+    if (radius == 0) return false;
+    patch_.emplace(host_, Neighbourhood{tips.extrapolated(former_, leadingShare * radius), radius}, state);
+    former_ = tips;
+  }
+  const LoggedStage stage(stageOfPatches(patch_->around().radius > narrowestRadius()));
+  if (patch_->minimise(state, correction)) patch_.reset();
   return true;
 }
 
-// Where a crack stops soon, momentum would carry it a cell too far, which would show in the force.
-bool TipSolver::hasRunFar(Tao tao, const std::vector<Point> &tips) {
-  PetscInt iteration = 0, ofEarlierSolves = 0;
-  TRY(TaoGetIterationNumber(tao, &iteration));
-  TRY(TaoGetTotalIterationNumber(tao, &ofEarlierSolves));
-  iteration += ofEarlierSolves;
-  if (iteration != std::exchange(lastIteration_, iteration) + 1 || origins_.empty()) origins_ = tips;
-  return distanceTo(origins_, tips[0]) > longRun * problem_.law().lengthScale;
-}
-
-// Without tips there is no momentum.
-void TipSolver::correct(Tao tao, const std::vector<Point> &tips, Vec x, Vec step, Vec correction) {
-  Vec lower = nullptr, upper = nullptr;
-  TRY(TaoGetVariableBounds(tao, &lower, &upper));
-  if (tips.empty() || !hasRunFar(tao, tips))
-    momentum_.reset();
-  else if (!momentum_)
-    momentum_.emplace(x, problem_.space().blockSize());
-  TRY(momentum_ ? VecCopy(momentum_->advance(x, step), correction) : VecZeroEntries(correction));
-  patch_->minimise(x, lower, upper, correction);
-}
-
-PetscErrorCode TipSolver::localSolve(Tao tao, Vec x, Vec step, Vec correction, PetscBool *found, void *context) {
-  return guarded([&] {
-    auto &self = *static_cast<TipSolver *>(context);
-    std::vector<Point> tips = self.findTips(step, runningGrowth);
-    const bool creeping = tips.empty();
-    if (creeping)
-      tips = self.findCreep(tao, step);
-    else
-      self.quietIterations_ = 0;
-    if (tips.empty() || tips.size() > mostTips) return;
-    TRY(PetscLogStagePush(logging().stage));
-    *found = petscBool(self.patchServes(tips) || self.buildPatch(tips, creeping));
-    if (*found) self.correct(tao, creeping ? std::vector<Point>() : tips, x, step, correction);
-    TRY(PetscLogStagePop());
-  });
+PetscErrorCode TipSolver::localSolve(Tao tao, Vec x, Vec step, Vec correction, PetscBool *found, void *self) {
+  return guarded([&] { *found = petscBool(static_cast<TipSolver *>(self)->correct(tao, x, step, correction)); });
 }
 
 } // namespace phasefield

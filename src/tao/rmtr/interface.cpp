@@ -102,6 +102,23 @@ PetscErrorCode TaoRMTRSetInterpolation(Tao tao, PetscInt level, Mat interpolatio
   return setOnLevel(tao, level, Levels::aboveCoarsest, [&](Level &fine) { fine.interpolation = share(interpolation); });
 }
 
+PetscErrorCode TaoRMTRReplaceInterpolations(Tao tao, PetscInt count, const Mat interpolations[]) {
+  return guarded([&] {
+    Solver *solver = findSolver(tao);
+    if (!solver) return;
+    REQUIRE(count >= 1, commOf(tao), PETSC_ERR_ARG_OUTOFRANGE,
+            "There must be at least one interpolation, not %" PetscInt_FMT, count);
+    REQUIRE(interpolations && std::count(interpolations, interpolations + count, nullptr) == 0, commOf(tao),
+            PETSC_ERR_ARG_NULL, "An interpolation is null");
+    REQUIRE(!solver->setup.needsEnergies(count + 1), commOf(tao), PETSC_ERR_ARG_INCOMP,
+            "Only the Galerkin model can take other interpolations without other energies");
+    std::vector<Level> levels(count + 1);
+    for (PetscInt l = 0; l <= count; ++l) levels[l].declaredIndex = l;
+    for (PetscInt l = 0; l < count; ++l) levels[l + 1].interpolation = share(interpolations[l]);
+    solver->replaceLevels(std::move(levels));
+  });
+}
+
 PetscErrorCode TaoRMTRSetRestriction(Tao tao, PetscInt level, Mat restriction) {
   return setOnLevel(tao, level, Levels::aboveCoarsest, [&](Level &fine) { fine.restriction = share(restriction); });
 }
@@ -160,6 +177,10 @@ PetscErrorCode TaoRMTRGetModel(Tao tao, PetscInt level, TaoRMTRModel *model) {
 
 PetscErrorCode TaoRMTRSetCycleType(Tao tao, TaoRMTRCycleType type) {
   return set(tao, [&](Solver &solver) { solver.setup.settings.cycle = type; });
+}
+
+PetscErrorCode TaoRMTRGetCycleType(Tao tao, TaoRMTRCycleType *type) {
+  return get(tao, [&](Solver &solver) { *type = solver.setup.settings.cycle; });
 }
 
 PetscErrorCode TaoRMTRSetSecondOrder(Tao tao, PetscBool secondOrder) {

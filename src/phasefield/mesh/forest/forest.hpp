@@ -29,7 +29,8 @@ public:
   virtual void coarsen(int deepest) = 0;
   // Refines until cells that touch differ by at most one level.
   virtual void balance() = 0;
-  virtual void partition() = 0;
+  // Shares out the work, of which each cell has so much, among no more ranks than it can keep busy.
+  virtual void partition(const std::vector<double> &work) = 0;
   virtual NodeNumbers numberNodes() const = 0;
   // The rank that has the finest cell with this origin.
   virtual int ownerOf(const Place &origin) const = 0;

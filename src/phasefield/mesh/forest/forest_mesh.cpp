@@ -1,10 +1,21 @@
 #include "phasefield/mesh/forest/forest_mesh.hpp"
 
 #include "phasefield/mesh/forest/forest_space.hpp"
-#include "phasefield/mesh/forest/node_levels.hpp"
+#include "phasefield/mesh/forest/node_parents.hpp"
 #include "phasefield/mesh/forest/sampling.hpp"
+#include "phasefield/mesh/levels/thinning.hpp"
 
 namespace phasefield {
+
+// Cracks lie in the finest cells, and it is mostly those that are assembled again, and searched for patches.
+static std::shared_ptr<ForestMesh> shareOut(MPI_Comm comm, const std::shared_ptr<const Trees> &trees,
+                                            std::unique_ptr<Forest> forest) {
+  static const double ofFinest = getenv("WF") ? atof(getenv("WF")) : 1;
+  std::vector<double> work;
+  for (const Leaf &leaf : forest->leaves()) work.push_back(trees->missingRefinements(leaf) == 0 ? ofFinest : 1);
+  forest->partition(work);
+  return std::make_shared<ForestMesh>(comm, trees, std::move(forest));
+}
 
 bool ForestMesh::holds(std::size_t cell, const Place &origin) const {
   const Leaf &leaf = leaves_[cell];
@@ -26,7 +37,7 @@ bool ForestMesh::isAvailable() { return true; }
 
 std::shared_ptr<ForestMesh> ForestMesh::create(MPI_Comm comm, const std::shared_ptr<const Trees> &trees, int level) {
   const auto createForest = trees->dimension == 2 ? createQuadtrees : createOctrees;
-  return std::make_shared<ForestMesh>(comm, trees, createForest(comm, trees, level));
+  return shareOut(comm, trees, createForest(comm, trees, level));
 }
 #else
 bool ForestMesh::isAvailable() { return false; }
@@ -39,9 +50,13 @@ std::shared_ptr<ForestMesh> ForestMesh::create(MPI_Comm comm, const std::shared_
 #endif
 
 const std::vector<Owned<Mat>> &ForestMesh::interpolations() {
-  if (!interpolations_) interpolations_ = createNodeLevels(*this);
+  if (!interpolations_)
+    interpolations_ = createInterpolations({space_->nodes(), parents(), {}, std::vector<std::uint8_t>(places_.size())},
+                                           space_->blockSize(), coarseNodesPerRank(trees_->cellsPerRank));
   return *interpolations_;
 }
+
+SparseRows ForestMesh::parents() { return parentsOfNodes(*this); }
 
 std::vector<Mesh::Level> ForestMesh::createCoarserMeshes() {
   std::vector<Level> coarser;
@@ -73,8 +88,7 @@ std::shared_ptr<ForestMesh> ForestMesh::refined(const Rule &splits, double mostC
   if (forest->cells() == forest_->cells()) return nullptr;
   if (forest->cells() <= mostCells) forest->balance();
   if (forest->cells() > mostCells) throw MeshTooLarge{forest->cells()};
-  forest->partition();
-  return std::make_shared<ForestMesh>(comm_, trees_, std::move(forest));
+  return shareOut(comm_, trees_, std::move(forest));
 }
 
 std::shared_ptr<ForestMesh> ForestMesh::halved() const {
@@ -92,8 +106,7 @@ std::shared_ptr<ForestMesh> ForestMesh::halved() const {
 std::shared_ptr<ForestMesh> ForestMesh::withLeaves(const std::vector<Leaf> &leaves) const {
   std::unique_ptr<Forest> forest = forest_->withLeaves(leaves);
   if (!forest) return nullptr;
-  forest->partition();
-  return std::make_shared<ForestMesh>(comm_, trees_, std::move(forest));
+  return shareOut(comm_, trees_, std::move(forest));
 }
 
 } // namespace phasefield

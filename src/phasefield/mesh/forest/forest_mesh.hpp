@@ -24,6 +24,7 @@ public:
   const Discretisation &space() const override { return *space_; }
   std::size_t depth() const override { return depth_; }
   const std::vector<Owned<Mat>> &interpolations() override;
+  SparseRows parents() override;
   std::vector<Level> createCoarserMeshes() override;
 
   const Trees &trees() const { return *trees_; }

@@ -223,7 +223,22 @@ public:
     links_->withBareContacts([&] { p4est_balance(forest_.get(), P4EST_CONNECT_FULL, nullptr); });
   }
 
-  void partition() override { p4est_partition(forest_.get(), 0, nullptr); }
+  void partition(const std::vector<double> &work) override {
+    if (forest_->mpisize == 1) return;
+    MPI_Comm comm = forest_->mpicomm;
+    const double ranks = std::clamp(std::floor(cells() / trees_->cellsPerRank), 1.0, 1.0 * forest_->mpisize);
+    const double own = std::accumulate(work.begin(), work.end(), 0.0), share = sumOver(comm, own) / ranks;
+    double before = 0;
+    TRY_MPI(MPI_Scan(&own, &before, 1, MPI_DOUBLE, MPI_SUM, comm));
+    before -= own;
+    std::vector<p4est_locidx_t> counts(forest_->mpisize, 0);
+    for (const double ofCell : work) {
+      ++counts[static_cast<int>(std::clamp((before + ofCell / 2) / share, 0.0, ranks - 1))];
+      before += ofCell;
+    }
+    TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, counts.data(), forest_->mpisize, MPI_INT32_T, MPI_SUM, comm));
+    p4est_partition_given(forest_.get(), counts.data());
+  }
 
   NodeNumbers numberNodes() const override {
     Held<p4est_ghost_t> ghosts(nullptr, p4est_ghost_destroy);

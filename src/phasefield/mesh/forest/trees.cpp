@@ -199,6 +199,7 @@ std::shared_ptr<const Trees> createTrees(MPI_Comm comm, const Settings &settings
   TRY(DMGetBoundingBox(dm, trees->box.low.data(), trees->box.high.data()));
   trees->dimension = static_cast<int>(dimension);
   trees->longestUniformEdge = longestEdgeAfter(dm, static_cast<int>(settings.mesh.refinements));
+  trees->cellsPerRank = static_cast<double>(settings.cellsPerRank);
   trees->splitIntoBoxes = !hasOnlyBoxes(dm, dimension);
   if (trees->splitIntoBoxes) dm = transformed(dm, DMPLEXREFINETOBOX, bent);
   trees->scalarElement = createElement(shapeOf(trees->dimension, 1 << dimension).type, 1);

@@ -41,6 +41,7 @@ struct Trees {
   bool splitIntoBoxes = false;            // whether the file has other cells
   Box box;
   double longestUniformEdge = 0; // of the mesh that the same refinements give without adaptivity
+  double cellsPerRank = 1;       // the fewest for which a forest takes another rank
   Owned<PetscFE> scalarElement;
   std::vector<Point> vertices;
   std::vector<std::int32_t> corners;

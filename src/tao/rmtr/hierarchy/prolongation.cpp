@@ -23,10 +23,21 @@ bool repeatsFirstComponent(const SparseRows &rows, PetscInt row, int blockSize) 
   return true;
 }
 
+// Null unless it is a MAIJ matrix of this block size.
+Mat repeatedMatrix(Mat interpolation, int blockSize) {
+  if (!hasType(interpolation, MATSEQMAIJ) && !hasType(interpolation, MATMPIMAIJ)) return nullptr;
+  Mat scalar = nullptr;
+  PetscInt rows = 0, scalarRows = 0;
+  TRY(MatMAIJGetAIJ(interpolation, &scalar));
+  TRY(MatGetSize(interpolation, &rows, nullptr));
+  TRY(MatGetSize(scalar, &scalarRows, nullptr));
+  return rows == scalarRows * blockSize ? scalar : nullptr;
+}
+
 } // namespace
 
 bool Prolongation::actsOnNodes(Mat interpolation, int blockSize) {
-  if (blockSize == 1) return true;
+  if (blockSize == 1 || repeatedMatrix(interpolation, blockSize)) return true;
   PetscInt fine = 0, coarse = 0;
   TRY(MatGetLocalSize(interpolation, &fine, &coarse));
   const SparseRows rows = localRows(interpolation);
@@ -38,7 +49,8 @@ bool Prolongation::actsOnNodes(Mat interpolation, int blockSize) {
 static NodalWeights weightsOf(Mat interpolation, int blockSize) {
   PetscInt coarse = 0;
   TRY(MatGetLocalSize(interpolation, nullptr, &coarse));
-  return {localRows(interpolation, blockSize), coarse / blockSize};
+  Mat scalar = repeatedMatrix(interpolation, blockSize);
+  return {scalar ? localRows(scalar) : localRows(interpolation, blockSize), coarse / blockSize};
 }
 
 Prolongation::Prolongation(Mat interpolation, int blockSize)

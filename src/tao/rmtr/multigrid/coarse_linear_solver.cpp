@@ -28,10 +28,24 @@ PC factoringPC(KSP ksp) {
   return hasType(pc, PCCHOLESKY) || hasType(pc, PCLU) || hasType(pc, PCSVD) ? pc : nullptr;
 }
 
+Mat ownBlockOf(Mat matrix) {
+  Mat block = nullptr;
+  TRY(MatGetDiagonalBlock(matrix, &block));
+  return block;
+}
+
 bool usesSolver(PC pc, const char *name) {
   MatSolverType solver = nullptr;
   TRY(PCFactorGetMatSolverType(pc, &solver));
   return solver && std::string(solver) == name;
+}
+
+// The KSP inside, if each rank factors a copy by PETSc's own means.
+KSP redundantCholesky(KSP ksp) {
+  if (!hasType(ksp, KSPPREONLY) || !hasType(preconditionerOf(ksp), PCREDUNDANT)) return nullptr;
+  TRY(PCRedundantGetKSP(preconditionerOf(ksp), &ksp));
+  PC pc = preconditionerOf(ksp);
+  return sizeOf(commOf(ksp)) == 1 && hasType(pc, PCCHOLESKY) && usesSolver(pc, MATSOLVERPETSC) ? ksp : nullptr;
 }
 
 #if PetscDefined(HAVE_MUMPS)
@@ -49,6 +63,7 @@ void useOwnFactorisation(KSP ksp) {
   TRY(PCSetType(preconditionerOf(ksp), sizeOf(commOf(ksp)) > 1 ? PCREDUNDANT : PCCHOLESKY));
   PC pc = factoringPC(ksp);
   TRY(PCSetType(pc, PCCHOLESKY));
+  TRY(PCFactorSetMatSolverType(pc, MATSOLVERPETSC));
   TRY(PCFactorSetMatOrderingType(pc, MATORDERINGND));
   TRY(PCFactorSetShiftType(pc, MAT_SHIFT_NONE));
   TRY(PCFactorSetZeroPivot(pc, 1e-15));
@@ -99,7 +114,15 @@ void CoarseLinearSolver::analyse(const BlockMatrix &matrix) {
   TRY(KSPGetOperatorsSet(ksp_, &used, nullptr));
   if (used) TRY(KSPReset(ksp_));
   mumpsIsTuned_ = false;
+  onOneRank_ = unknowns.busyRanks() == 1 ? redundantCholesky(ksp_) : nullptr;
+  giveMatrix();
+  if (onOneRank_) TRY(MatCreateVecs(ownBlockOf(scaled), ownSolution_.put(), ownRightHandSide_.put()));
+}
+
+void CoarseLinearSolver::giveMatrix() {
+  Mat scaled = scaled_.matrix().mat();
   TRY(KSPSetOperators(ksp_, scaled, scaled));
+  if (onOneRank_) TRY(KSPSetOperators(onOneRank_, ownBlockOf(scaled), ownBlockOf(scaled)));
 }
 
 // Fills in whatever neither the program nor the options have chosen.
@@ -174,7 +197,7 @@ bool CoarseLinearSolver::factorIsDefinite() {
   TRY(MatAssemblyBegin(scaled, MAT_FINAL_ASSEMBLY));
   TRY(MatAssemblyEnd(scaled, MAT_FINAL_ASSEMBLY));
   // Without this, KSPSetUp() would leave the new factors to the next solve.
-  TRY(KSPSetOperators(ksp_, scaled, scaled));
+  giveMatrix();
   PC pc = factoringPC(ksp_);
   const bool cholesky = pc && hasType(pc, PCCHOLESKY);
   Mat factor = nullptr;
@@ -191,19 +214,18 @@ bool CoarseLinearSolver::factorIsDefinite() {
   PetscBool named = PETSC_TRUE;
   if (ordersQuickly_ && factor) TRY(PetscOptionsHasName(nullptr, nullptr, ordering.c_str(), &named));
   if (!named) TRY(PetscOptionsSetValue(nullptr, ordering.c_str(), "2"));
-  TRY(KSPSetUp(ksp_));
+  TRY(KSPSetUp(onOneRank_ ? onOneRank_ : ksp_));
   if (!named) TRY(PetscOptionsClearValue(nullptr, ordering.c_str()));
   // In later releases a redundant PC leaves its factors to the first solve too.
   if (pc && pc != preconditionerOf(ksp_)) TRY(PCSetUp(pc));
   PCFailedReason failure = PC_NOERROR;
   TRY(PCGetFailedReason(pc ? pc : preconditionerOf(ksp_), &failure));
-  if (anyOver(commOf(ksp_), failure != PC_NOERROR)) return false;
   PetscInt negative = 0;
-  if (factor || (cholesky && usesSolver(pc, MATSOLVERPETSC))) {
+  if (failure == PC_NOERROR && (factor || (cholesky && usesSolver(pc, MATSOLVERPETSC)))) {
     TRY(PCFactorGetMatrix(pc, &factor));
     TRY(MatGetInertia(factor, &negative, nullptr, nullptr));
   }
-  return !anyOver(commOf(ksp_), negative > 0);
+  return !anyOver(commOf(ksp_), failure != PC_NOERROR || negative > 0);
 }
 
 bool CoarseLinearSolver::raiseShift() {
@@ -227,15 +249,28 @@ void CoarseLinearSolver::setMatrix(const BlockMatrix &matrix, Vec free) {
   usable_ = usable_ && (factorIsDefinite() || raiseShift());
 }
 
+// Not every solver reports an indefinite matrix, but an uphill solution gives it away.
+bool CoarseLinearSolver::solveScaled(Vec solution) {
+  if (onOneRank_) {
+    const PetscInt size = localSize(solution);
+    if (size == 0) return true;
+    std::copy_n(Reader(scaledRightHandSide_).data(), size, Writer(ownRightHandSide_).data());
+    TRY(KSPSolve(onOneRank_, ownRightHandSide_, ownSolution_));
+    if (!std::isfinite(dot(ownRightHandSide_, ownSolution_))) TRY(VecZeroEntries(ownSolution_));
+    std::copy_n(Reader(ownSolution_).data(), size, Writer(solution).data());
+    return true;
+  }
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  TRY(KSPSolve(ksp_, scaledRightHandSide_, solution));
+  TRY(KSPGetConvergedReason(ksp_, &reason));
+  return (reason > 0 || reason == KSP_DIVERGED_ITS) && dot(scaledRightHandSide_, solution) >= 0;
+}
+
 void CoarseLinearSolver::solve(Vec rightHandSide, Vec solution) {
   const LoggedScope scope(events::coarseSolve);
   TRY(VecPointwiseMult(scaledRightHandSide_, scales_, rightHandSide));
   for (; usable_; usable_ = raiseShift()) {
-    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
-    TRY(KSPSolve(ksp_, scaledRightHandSide_, solution));
-    TRY(KSPGetConvergedReason(ksp_, &reason));
-    // Not every solver reports an indefinite matrix, but an uphill solution gives it away.
-    if ((reason > 0 || reason == KSP_DIVERGED_ITS) && dot(scaledRightHandSide_, solution) >= 0) {
+    if (solveScaled(solution)) {
       TRY(VecPointwiseMult(solution, scales_, solution));
       return;
     }

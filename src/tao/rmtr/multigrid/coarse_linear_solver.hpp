@@ -29,8 +29,13 @@ private:
   void fill(const BlockMatrix &matrix, Vec free);
   bool factorIsDefinite();
   bool raiseShift();
+  void giveMatrix();
+  bool solveScaled(Vec solution);
 
   KSP ksp_;
+  // Where one rank has the whole matrix, a redundant PC's own KSP, which spares the others their copies.
+  KSP onOneRank_ = nullptr;
+  Owned<Vec> ownRightHandSide_, ownSolution_;
   bool usable_ = false, ordersQuickly_ = false, mumpsIsTuned_ = false;
   PetscInt factorisations_ = 0;
   double leastShift_, shift_ = 0, lastUsefulShift_ = 0;

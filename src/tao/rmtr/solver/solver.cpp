@@ -22,7 +22,7 @@ struct Solver::Parts {
   Descent descent;
   Lifting lifting;
   Stopping stopping;
-  bool symmetryChecked = false, valuesNoticed = false;
+  bool symmetryChecked = false, valuesNoticed = false, levelsReplaced = false;
   std::optional<Method> method;
 };
 
@@ -34,6 +34,11 @@ Solver &Solver::of(Tao tao) { return *static_cast<Solver *>(tao->data); }
 void Solver::reset() {
   resetPending_ = solving_;
   if (!solving_) parts_.reset();
+}
+
+void Solver::replaceLevels(std::vector<Level> levels) {
+  setup.declaredLevels = std::move(levels);
+  if (parts_) parts_->levelsReplaced = true;
 }
 
 // A program may give the solver other vectors between solves, as each stage of a TS does.
@@ -243,6 +248,7 @@ void Solver::iterate() {
       continue;
     }
     if (!followProgram()) return endWithNan();
+    if (std::exchange(parts.levelsReplaced, false)) parts.method.reset();
     if (tao_->reason == TAO_CONTINUE_ITERATING && (!parts.method || parts.method->cycle().needsHessian())) {
       examineHessian();
       if (tao_->reason == TAO_CONTINUE_ITERATING) prepareLevels();

@@ -27,6 +27,8 @@ public:
 
   // Drops the levels and all that was built on them, once no solve is using them.
   void reset();
+  // The next step takes them up, even in a solve that is running.
+  void replaceLevels(std::vector<Level> levels);
   void solve();
   void view(PetscViewer viewer) const;
 

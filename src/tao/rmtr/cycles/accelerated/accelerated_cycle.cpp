@@ -61,6 +61,7 @@ void AcceleratedCycle::solveLocally(const StepMonitor &monitor) {
   if (!correction_) correction_ = duplicate(descent_.x());
   const Callback<TaoRMTRLocalSolveFn> &local = program_.localSolve;
   TRY(local.function(program_.tao, descent_.shown(), quadratic_.step(), correction_, &found, local.context));
+  if (hessians_.next() == Source::update) objective_.acceptHessianChanges();
   if (!found) return;
   const bool accepted = descent_.tryStep(correction_, 1, 0) > 0;
   if (accepted) descent_.accept();

@@ -1,0 +1,66 @@
+#include "phasefield/tips/patch_solver.hpp"
+
+namespace phasefield {
+
+PatchSolver::PatchSolver(const Host &host, MPI_Comm team, PatchParts parts, double radius)
+    : nodes_(team, parts.level.nodes.owned()), energy_(host, nodes_, parts),
+      levels_(energy_.space(), [this, level = std::move(parts.level)]() mutable { level.nodes = nodes_; return std::move(level); }, static_cast<double>(host.scenario.settings().cellsPerRank)),
+      host_{host.scenario, energy_.space(), energy_.assembler(), levels_, energy_.inner(), {}}, tips_(host_, radius) {
+  for (const PatchParts::Node &node : parts.nodes) host_.damageLimits.push_back(node.damageLimit);
+  for (Owned<Vec> *vector : {&x_, &gradient_, &lower_, &upper_}) *vector = host_.space.createVector();
+  TRY(TaoCreate(team, tao_.put()));
+  TRY(TaoSetOptionsPrefix(tao_, "tip_")); // or -tao_view would show every patch
+  TRY(TaoSetType(tao_, TAORMTR));
+  TRY(TaoSetSolution(tao_, x_));
+  TRY(TaoSetVariableBounds(tao_, lower_, upper_));
+  TRY(TaoSetObjectiveAndGradient(tao_, nullptr, objectiveAndGradient, this));
+  TRY(TaoSetHessian(tao_, host_.assembler.matrix(), host_.assembler.matrix(), hessian, this));
+  if (host.scenario.reassemblyTolerance(Fields::both) > 0) TRY(TaoRMTRSetHessianUpdate(tao_, updateHessian, this));
+  // The tip stops once it has used up the patch's energy. To settle it further would be wasted, as the rest then moves.
+  TRY(TaoSetTolerances(tao_, 0, 0, getenv("PT") ? atof(getenv("PT")) : 0.03));
+  TRY(TaoSetMaximumIterations(tao_, 100));
+  TRY(TaoSetConvergenceTest(tao_, convergenceTest, this));
+  TRY(TaoRMTRSetCoordinates(tao_, host_.space.createCoordinateVector()));
+  if (tips_.hasRoom()) TRY(TaoRMTRSetLocalSolve(tao_, TipSolver::localSolve, &tips_));
+}
+
+PetscErrorCode PatchSolver::objectiveAndGradient(Tao, Vec x, PetscReal *f, Vec g, void *self) {
+  return guarded([&] { *f = static_cast<PatchSolver *>(self)->energy_.evaluate(x, g); });
+}
+
+PetscErrorCode PatchSolver::hessian(Tao, Vec x, Mat, Mat, void *self) {
+  auto &patch = *static_cast<PatchSolver *>(self);
+  return guarded([&] {
+    if (!std::exchange(patch.fresh_, false)) patch.host_.assembler.hessian(patch.host_.scenario.law(), x);
+  });
+}
+
+PetscErrorCode PatchSolver::updateHessian(Tao, Vec x, Mat, IS *rows, void *self) {
+  const Host &host = static_cast<PatchSolver *>(self)->host_;
+  return guarded([&] {
+    const double tolerance = host.scenario.reassemblyTolerance(Fields::both);
+    *rows = host.assembler.updateHessian(Fields::both, host.scenario.law(), x, tolerance).release();
+  });
+}
+
+PetscErrorCode PatchSolver::convergenceTest(Tao tao, void *self) {
+  auto &patch = *static_cast<PatchSolver *>(self);
+  return guarded([&] {
+    patch.outgrown_ = patch.host_.isOutgrown(patch.x_);
+    TRY(patch.outgrown_ ? TaoSetConvergedReason(tao, TAO_CONVERGED_USER) : TaoDefaultConvergenceTest(tao, nullptr));
+    TaoConvergedReason reason = TAO_CONTINUE_ITERATING;
+    TRY(TaoGetConvergedReason(tao, &reason));
+    if (reason == TAO_CONTINUE_ITERATING) patch.levels_.review(tao, patch.x_);
+  });
+}
+
+bool PatchSolver::solve() {
+  energy_.anchor(x_, gradient_);
+  if (fresh_) levels_.renew(tao_, x_);
+  TRY(TaoSolve(tao_));
+  if (getenv("PV")) { PetscInt n, k; TaoConvergedReason r; TaoGetConvergedReason(tao_,&r); TaoGetIterationNumber(tao_, &n); TaoGetLinearSolveIterations(tao_,&k); printf("P %s nodes %d inner %d its %d cyc %d reason %d\n", tips_.hasRoom()?"outer":"   in", nodes_.total(), (int)std::count(host_.inner.begin(),host_.inner.end(),1), n, k, r); }
+  fresh_ = false;
+  return outgrown_;
+}
+
+} // namespace phasefield
