@@ -24,7 +24,9 @@ class Program:
         if not HAS_P4EST and {"-pf_adapt", "-pf_preset", "-pf_resolution"} & set(words(options)):
             pytest.skip("needs p4est")
         self.folder = folder or next(self.folders)
-        self.result = run(PHASEFIELD, *options, "-pf_output_dir", self.folder, **settings)
+        # Meshes of the tests' size would otherwise stay on one rank.
+        shared = "-pf_cells_per_rank 20" if settings.get("ranks", 1) > 1 else ""
+        self.result = run(PHASEFIELD, shared, *options, "-pf_output_dir", self.folder, **settings)
         return self.result
 
     def __call__(self, *options, **settings):

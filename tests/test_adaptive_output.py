@@ -122,3 +122,18 @@ def test_checkpoints_of_other_meshes_are_refused(phasefield, tmp_path):
                          ("-pf_specimen_notch 0.25", 1), ("-pf_specimen_size 1,1.01", 1), (case("tension", 3), 1)]:
         assert "another mesh" in phasefield.refusal(SMALL, other, "-pf_restart", folder=tmp_path, ranks=ranks)
     assert not (tmp_path / "history.csv").exists()
+
+
+@pytest.mark.parametrize("mesh", ["-pf_adapt", "-pf_adapt -pf_cells_per_rank 1000", "-pf_specimen_simplices"])
+def test_all_ranks_together_write_the_same_files(phasefield, mesh):
+    files = []
+    for writers in ("", "-pf_output_parallel"):
+        phasefield(case("tension", 1), mesh, "-pf_steps 2", writers, ranks=3)
+        files.append({path.name: path.read_bytes() for path in phasefield.folder.glob("fields*")})
+    assert files[0] == files[1] and len(files[1]) == 3
+
+
+def test_a_parallel_file_that_cannot_be_written_is_named(phasefield, tmp_path):
+    (tmp_path / "out" / "fields_00002.vtu.partial").mkdir(parents=True)
+    assert "fields_00002.vtu" in phasefield.refusal(SMALL, "-pf_output_parallel", folder=tmp_path / "out", ranks=2)
+    assert len(read_grid(tmp_path / "out" / "fields_00001.vtu")["position"]) > 0

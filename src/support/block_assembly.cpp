@@ -71,7 +71,7 @@ BlockAssembly::BlockAssembly(const Partition &nodes, int blockSize, const Sparse
     merged.endDistinctRow();
     sharedRows_.push_back(row);
   }
-  matrix_ = BlockMatrix(createBlockMatrix(nodes.comm(), merged, blockSize), blockSize);
+  matrix_ = BlockMatrix(createBlockMatrix(nodes, merged, blockSize), blockSize);
 
   for (PetscInt k = 0; k < inboxSize; ++k) incomingSlots_.push_back(slot(incomingRows.columns[k], incomingColumns[k]));
   exchange_ = Halo(nodes.comm(), inboxSize, places, blockSize * blockSize);

@@ -55,7 +55,7 @@ Owned<Mat> inBlocks(Mat scalar, int blockSize) {
     for (PetscInt k = 0; k < count; ++k) pattern.columns.push_back(columns[k] / blockSize);
     if (row % blockSize == blockSize - 1) pattern.endDistinctRow();
   });
-  Owned<Mat> blocked = createBlockMatrix(commOf(scalar), pattern, blockSize);
+  Owned<Mat> blocked = createBlockMatrix({commOf(scalar), pattern.rows()}, pattern, blockSize);
   forRows([&](PetscInt row, PetscInt count, const PetscInt *columns, const PetscScalar *values) {
     TRY(MatSetValues(blocked, 1, &row, count, columns, values, INSERT_VALUES));
   });
@@ -85,11 +85,11 @@ std::uint64_t extendHash(std::uint64_t hash, const PetscInt *indices, std::size_
 
 } // namespace
 
-Owned<Mat> createBlockMatrix(MPI_Comm comm, const SparseRows &pattern, int blockSize) {
+Owned<Mat> createBlockMatrix(const Partition &nodes, const SparseRows &pattern, int blockSize) {
   Owned<Mat> matrix;
   const PetscInt size = pattern.rows() * blockSize, *starts = pattern.starts.data(), *columns = pattern.columns.data();
-  TRY(MatCreate(comm, matrix.put()));
-  TRY(MatSetSizes(matrix, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
+  TRY(MatCreate(nodes.comm(), matrix.put()));
+  TRY(MatSetSizes(matrix, size, size, nodes.total() * blockSize, nodes.total() * blockSize));
   TRY(MatSetType(matrix, blockSize == 1 ? MATAIJ : MATBAIJ));
   TRY(MatSeqAIJSetPreallocationCSR(matrix, starts, columns, nullptr));
   TRY(MatMPIAIJSetPreallocationCSR(matrix, starts, columns, nullptr));

@@ -61,7 +61,7 @@ private:
 };
 
 // Collective. A square matrix of zeros: AIJ for blocks of size 1, and BAIJ otherwise.
-Owned<Mat> createBlockMatrix(MPI_Comm comm, const SparseRows &pattern, int blockSize);
+Owned<Mat> createBlockMatrix(const Partition &nodes, const SparseRows &pattern, int blockSize);
 
 // Tells whoever keeps index data for a matrix when to build it again.
 class PatternWatch {

@@ -21,6 +21,29 @@ void reduceInPlace(MPI_Comm comm, double *values, int count, MPI_Op operation) {
   TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, operation, comm));
 }
 
+// The values travel as one item, so that MPI cannot cut them into pieces.
+void sumAndMaximise(MPI_Comm comm, double *values, int count) {
+  if (sizeOf(comm) == 1) return;
+  const auto combine = [](void *in, void *inOut, int *items, MPI_Datatype *type) {
+    int bytes = 0;
+    MPI_Type_size(*type, &bytes);
+    const int length = bytes / static_cast<int>(sizeof(double));
+    for (int k = 0; k < *items * length; ++k) {
+      const double theirs = static_cast<double *>(in)[k];
+      double &ours = static_cast<double *>(inOut)[k];
+      ours = (k + 1) % length == 0 ? std::max(ours, theirs) : ours + theirs;
+    }
+  };
+  MPI_Datatype item = MPI_DATATYPE_NULL;
+  MPI_Op operation = MPI_OP_NULL;
+  TRY_MPI(MPI_Type_contiguous(count, MPI_DOUBLE, &item));
+  TRY_MPI(MPI_Type_commit(&item));
+  TRY_MPI(MPI_Op_create(combine, 1, &operation));
+  TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, values, 1, item, operation, comm));
+  TRY_MPI(MPI_Op_free(&operation));
+  TRY_MPI(MPI_Type_free(&item));
+}
+
 double sumOver(MPI_Comm comm, double value) {
   reduceInPlace(comm, &value, 1, MPI_SUM);
   return value;
@@ -63,11 +86,17 @@ static std::vector<PetscSFNode> locateAll(const Partition &partition, const std:
   return owners;
 }
 
-Halo::Halo(const Partition &partition, const std::vector<PetscInt> &ghosts, int width)
-    : Halo(partition.comm(), partition.owned(), locateAll(partition, ghosts), width) {}
+// To ask whether there are any ghosts costs as much as to link them, so that is done only if there may well be none.
+Halo::Halo(const Partition &partition, const std::vector<PetscInt> &ghosts, int width) {
+  if (partition.busyRanks() > 1 || anyOver(partition.comm(), !ghosts.empty()))
+    link(partition.comm(), partition.owned(), locateAll(partition, ghosts), width);
+}
 
 Halo::Halo(MPI_Comm comm, PetscInt owned, const std::vector<PetscSFNode> &owners, int width) {
-  if (!anyOver(comm, !owners.empty())) return;
+  if (sizeOf(comm) > 1 || !owners.empty()) link(comm, owned, owners, width);
+}
+
+void Halo::link(MPI_Comm comm, PetscInt owned, const std::vector<PetscSFNode> &owners, int width) {
   std::vector<PetscSFNode> values;
   values.reserve(owners.size() * width);
   for (const PetscSFNode &owner : owners)

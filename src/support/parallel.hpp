@@ -27,6 +27,9 @@ std::array<double, sizeof...(Values)> sumsOver(MPI_Comm comm, Values... values) 
   return sums;
 }
 
+// One reduction, which gives the largest of the last value and the sums of the others.
+void sumAndMaximise(MPI_Comm comm, double *values, int count);
+
 template <class T>
 MPI_Datatype mpiType() {
   if constexpr (std::is_same_v<T, double>)
@@ -70,7 +73,7 @@ public:
   Halo(MPI_Comm comm, PetscInt owned, const std::vector<PetscSFNode> &owners, int width = 1);
   Halo(const Partition &partition, const std::vector<PetscInt> &ghosts, int width = 1);
 
-  // Whether any rank has a ghost.
+  // If not, no rank has a ghost.
   bool exists() const { return forest_ != nullptr; }
 
   template <class T>
@@ -88,7 +91,9 @@ public:
   }
 
 private:
-  Owned<PetscSF> forest_; // absent where no rank has a ghost
+  void link(MPI_Comm comm, PetscInt owned, const std::vector<PetscSFNode> &owners, int width);
+
+  Owned<PetscSF> forest_;
 };
 
 } // namespace taormtr

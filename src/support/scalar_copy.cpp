@@ -20,7 +20,7 @@ static Owned<Mat> scalarPattern(const BlockMatrix &blocks) {
       pattern.endRow();
     }
   }
-  Owned<Mat> matrix = createBlockMatrix(blocks.comm(), pattern, 1);
+  Owned<Mat> matrix = createBlockMatrix({blocks.comm(), pattern.rows()}, pattern, 1);
   TRY(MatSetBlockSize(matrix, size));
   for (const MatOption option : {MAT_SYMMETRIC, MAT_SYMMETRY_ETERNAL, MAT_NO_OFF_PROC_ENTRIES})
     TRY(MatSetOption(matrix, option, PETSC_TRUE));

@@ -78,7 +78,8 @@ static Halo linkEntries(const Partition &partition, const SparseRows &owned, con
   if (!rowHalo.exists()) return {};
   std::vector<PetscInt> ownRanges, ranges(2 * wanted.size());
   ownRanges.reserve(2 * owned.starts.size());
-  for (PetscInt row = 0; row < owned.rows(); ++row) ownRanges.insert(ownRanges.end(), &owned.starts[row], &owned.starts[row] + 2);
+  for (PetscInt row = 0; row < owned.rows(); ++row)
+    ownRanges.insert(ownRanges.end(), &owned.starts[row], &owned.starts[row] + 2);
   rowHalo.fetch(ownRanges.data(), ranges.data());
   std::vector<PetscSFNode> entries;
   for (std::size_t row = 0; row < wanted.size(); ++row) {
@@ -120,6 +121,25 @@ std::vector<PetscInt> localize(const Partition &partition, std::vector<PetscInt>
               static_cast<PetscInt>(std::lower_bound(ghosts.begin(), ghosts.end(), index) - ghosts.begin());
   }
   return ghosts;
+}
+
+SparseRows product(SparseRows left, const Partition &partition, SparseRows right) {
+  right.append(fetchRows(partition, right, localize(partition, left.columns)));
+  SparseRows result;
+  result.reserve(left.rows(), 2 * left.columns.size());
+  const bool weighted = !left.values.empty();
+  for (PetscInt row = 0; row < left.rows(); ++row) {
+    const std::size_t first = result.columns.size();
+    for (PetscInt k = left.starts[row]; k < left.starts[row + 1]; ++k)
+      for (PetscInt j = right.starts[left.columns[k]]; j < right.starts[left.columns[k] + 1]; ++j) {
+        std::size_t place = first;
+        while (place < result.columns.size() && result.columns[place] != right.columns[j]) ++place;
+        if (place == result.columns.size()) result.add(right.columns[j], 0);
+        if (weighted) result.values[place] += left.values[k] * right.values[j];
+      }
+    result.endRow();
+  }
+  return result;
 }
 
 std::vector<PetscInt> unknownsOfNodes(const std::vector<PetscInt> &nodes, PetscInt blockSize) {

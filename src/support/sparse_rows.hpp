@@ -52,6 +52,9 @@ SparseRows fetchPattern(const Partition &partition, const SparseRows &owned, con
 // Renumbers global indices: owned ones from 0, and the others after them. Returns the others, sorted.
 std::vector<PetscInt> localize(const Partition &partition, std::vector<PetscInt> &indices);
 
+// Collective. The partition is that of the rows on the right. A pattern on the left gives a product of zeros.
+SparseRows product(SparseRows left, const Partition &partition, SparseRows right);
+
 std::vector<PetscInt> unknownsOfNodes(const std::vector<PetscInt> &nodes, PetscInt blockSize);
 
 // Collective. An AIJ matrix in which each weight (global columns) multiplies an identity of the block size.

@@ -189,7 +189,7 @@ void checkBodies(int dimension, bool simplices, PetscInt seeds) {
       refineAtRandom(*trees, *forest, 2 * seed + round);
       ASSERT_EQ(forest->withLeaves(forest->leaves()) != nullptr, isBalanced(*trees, *forest));
       forest->balance();
-      forest->partition();
+      forest->partition(std::vector<double>(forest->leaves().size(), 1.0));
       ASSERT_TRUE(isBalanced(*trees, *forest));
       ASSERT_TRUE(forest->withLeaves(forest->leaves()));
       ASSERT_EQ(faultsInNodes(*trees, *forest), 0);

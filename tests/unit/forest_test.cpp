@@ -1,4 +1,4 @@
-#include "fracture_mesh.hpp"
+#include "forests.hpp"
 #include "phasefield/assembly/tuned_assembler.hpp"
 #include "phasefield/mesh/forest/sampling.hpp"
 
@@ -10,33 +10,6 @@ namespace {
 
 const CellMaterials oneMaterial{{{3, 2, 0.7}}, {}};
 
-// The same cells are split on any number of ranks.
-std::shared_ptr<ForestMesh> refinedAtRandom(const ForestMesh &mesh, int seed) {
-  return mesh.refined(
-      [&](const Leaf &leaf, std::size_t) {
-        const auto &[x, y, z] = leaf.origin.at;
-        return noise(seed + leaf.level, 4099 * leaf.origin.tree + x + 16 * y + 256 * z) > 0.6;
-      },
-      1e6);
-}
-
-// Split simplices give cells that are no parallelograms, and trees of all orientations.
-void forAllForests(bool notched, const std::function<void(ForestMesh &)> &check) {
-  if (!ForestMesh::isAvailable()) GTEST_SKIP() << "needs p4est";
-  for (const Specimen &specimen : specimens) {
-    SCOPED_TRACE(format("%zuD, simplices: %d", specimen.size.size(), specimen.simplices));
-    Settings settings;
-    settings.mesh.specimen = specimen;
-    if (!notched) settings.mesh.specimen.notch = 0;
-    settings.mesh.refinements = specimen.size.size() == 2 ? 4 : 3;
-    const auto trees = createTrees(PETSC_COMM_WORLD, settings);
-    const auto mesh = refinedAtRandom(*ForestMesh::create(PETSC_COMM_WORLD, trees, specimen.simplices ? 0 : 1), 3);
-    ASSERT_TRUE(mesh);
-    ASSERT_TRUE(anyOver(PETSC_COMM_WORLD, mesh->space().parents().rows() > 0));
-    check(*mesh);
-  }
-}
-
 Owned<Vec> linearFields(const Discretisation &space, double damage) {
   Owned<Vec> x = space.createVector();
   const Writer values(x);
@@ -46,10 +19,6 @@ Owned<Vec> linearFields(const Discretisation &space, double damage) {
     values[i] = (component < space.dimension() ? 1 : damage) * inner(slope, space.position(i / space.blockSize()));
   }
   return x;
-}
-
-double energyOf(const Discretisation &space, Vec x) {
-  return TunedAssembler(space, oneMaterial).gradient(Law{0.3}, x, duplicate(x)).total();
 }
 
 } // namespace
@@ -108,22 +77,18 @@ TEST(Forest, AnUpdateOfSomeCellsIsExact) {
   });
 }
 
-TEST(Forest, APartHasTheEnergyOfItsCells) {
-  forAllForests(true, [](const ForestMesh &mesh) {
-    const Discretisation &space = mesh.space();
-    const Owned<Vec> x = randomLike(space.createVector(), 1, 0, 1);
-    double sum = 0;
-    for (const PetscInt third : {0, 1, 2}) {
-      std::vector<PetscInt> cells, nodes;
-      for (PetscInt cell = third; cell < static_cast<PetscInt>(space.cells()); cell += 3) cells.push_back(cell);
-      const Discretisation part(space, cells, nodes);
-      const Owned<Vec> ofPart = part.createVector();
-      const std::vector<PetscInt> unknowns = unknownsOfNodes(nodes, space.blockSize());
-      for (PetscInt i = 0; i < localSize(ofPart); ++i) Writer{ofPart}[i] = Reader{x}[unknowns[i]];
-      sum += energyOf(part, ofPart);
-    }
-    EXPECT_NEAR(sum / energyOf(space, x), 1, 1e-12);
-  });
+TEST(Forest, ASmallOneTakesFewRanks) {
+  if (!ForestMesh::isAvailable()) GTEST_SKIP() << "needs p4est";
+  Settings settings;
+  settings.mesh.specimen = specimens[0];
+  settings.mesh.refinements = 4;
+  settings.cellsPerRank = 100;
+  const auto trees = createTrees(PETSC_COMM_WORLD, settings);
+  for (const auto &[level, ranks] : {std::pair(2, 1), std::pair(3, 2), std::pair(4, 10)}) {
+    const auto cells = static_cast<double>(ForestMesh::create(PETSC_COMM_WORLD, trees, level)->leaves().size());
+    const double busy = std::min(ranks, sizeOf(PETSC_COMM_WORLD));
+    EXPECT_NEAR(cells, rankOf(PETSC_COMM_WORLD) < busy ? (4 << 2 * level) / busy : 0, 1);
+  }
 }
 
 TEST(Forest, AFinerMeshHoldsTheSameFields) {

@@ -163,3 +163,36 @@ TEST(Levels, MistakesAreNamed) {
   TRY(TaoRMTRSetLevels(levels.tao, 2));
   EXPECT_CONTAINS(errorOf([&] { TRY(TaoSolve(levels.tao)); }), "Level 1 has no interpolation");
 }
+
+TEST(Levels, AreReplacedInTheMiddleOfASolve) {
+  Quartic problem(gridMatrix(createGrid({{31}}), 0.01), 3);
+  const Owned<Tao> tao = problem.createTao();
+  TRY(TaoRMTRSetLevels(tao, 2));
+  TRY(TaoRMTRSetInterpolation(tao, 1, lineInterpolation(15)));
+  const auto deepen = [](Tao solver, void *) {
+    return guarded([&] {
+      PetscInt iteration = 0;
+      TRY(TaoGetIterationNumber(solver, &iteration));
+      EXPECT_EQ(levelsOf(solver), iteration <= 1 ? 2 : 3);
+      TRY(TaoDefaultConvergenceTest(solver, nullptr));
+      if (iteration != 1) return;
+      const Owned<Mat> lower = lineInterpolation(7), upper = lineInterpolation(15);
+      const Mat both[] = {lower, upper};
+      TRY(TaoRMTRReplaceInterpolations(solver, 2, both));
+    });
+  };
+  TRY(TaoSetConvergenceTest(tao, deepen, nullptr));
+  EXPECT_GT(problem.solveAndCheck(tao), 1);
+  EXPECT_LT(relativeGap(problem.x, problem.stockSolution()), 1e-7);
+}
+
+TEST(Failures, OnlyTheGalerkinModelTakesOtherInterpolations) {
+  ThreeLevels levels(TAORMTRMODELFIRSTORDER);
+  const Mat given[] = {levels.interpolation, nullptr};
+  const auto replace = [&](PetscInt count) {
+    return errorOf([&] { TRY(TaoRMTRReplaceInterpolations(levels.tao, count, given)); });
+  };
+  EXPECT_CONTAINS(replace(0), "at least one");
+  EXPECT_CONTAINS(replace(2), "is null");
+  EXPECT_CONTAINS(replace(1), "Only the Galerkin model");
+}

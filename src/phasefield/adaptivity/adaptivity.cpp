@@ -103,26 +103,30 @@ void Adaptivity::refine(const Problem &problem, Vec x, double pressingDamage, co
 
 void Adaptivity::follow(const Problem &problem, Vec x) { refine(problem, x, 0.35, {}); }
 
-bool Adaptivity::accepts(const Problem &problem, Vec x, double elasticEnergy) {
+bool Adaptivity::isTooCoarse(const Problem &problem, Vec x, double elasticEnergy) {
+  static const PetscLogEvent event = registerEvent("AdaptProbe");
+  const LoggedScope scope(event);
   // Far below the load of rupture, Gc l would allow a mesh that is much too stiff.
   constexpr double shareOfStoredEnergy = 0.05;
-  MPI_Comm comm = problem.space().comm();
-  if (!anyOver(comm, !problem.frontier().nodes().empty())) return true;
-  const double energy = std::max(peakEnergy_, elasticEnergy), softening = softeningDamage(problem.law().model);
-  std::vector<double> excesses;
-  {
-    static const PetscLogEvent event = registerEvent("AdaptProbe");
-    const LoggedScope scope(event);
-    if (!probe_) probe_.emplace(problem.scenario(), *mesh_);
-    const double noise = 1e-10 * problem.scales().crackEnergy;
-    excesses = probe_->excesses(x, tolerance_, shareOfStoredEnergy * tolerance_ * std::max(energy, noise));
-  }
-  const bool tooCoarse = std::any_of(excesses.begin(), excesses.end(), [](double excess) { return excess > 1; });
-  if (anyOver(comm, tooCoarse) || problem.frontier().hasDamageAbove(softening, x)) {
-    refine(problem, x, softening, excesses);
+  if (!problem.frontier().exists()) return false;
+  const double energy = std::max({peakEnergy_, elasticEnergy, 1e-10 * problem.scales().crackEnergy});
+  if (!probe_) probe_.emplace(problem.scenario(), *mesh_);
+  excesses_ = probe_->excesses(x, tolerance_, shareOfStoredEnergy * tolerance_ * energy);
+  const bool exceeds = std::any_of(excesses_.begin(), excesses_.end(), [](double excess) { return excess > 1; });
+  return anyOver(problem.space().comm(), exceeds) ||
+         problem.frontier().hasDamageAbove(softeningDamage(problem.law().model), x);
+}
+
+void Adaptivity::mend(const Problem &problem, Vec x) {
+  refine(problem, x, softeningDamage(problem.law().model), excesses_);
+}
+
+bool Adaptivity::accepts(const Problem &problem, Vec x, double elasticEnergy) {
+  if (isTooCoarse(problem, x, elasticEnergy)) {
+    mend(problem, x);
     return false;
   }
-  peakEnergy_ = energy;
+  peakEnergy_ = std::max(peakEnergy_, elasticEnergy);
   return true;
 }
 

@@ -27,6 +27,10 @@ public:
 
   // After a crack has reached the frontier of the present mesh, whose problem this is.
   void follow(const Problem &problem, Vec x);
+  // By the rules, for a state that is at least nearly converged.
+  bool isTooCoarse(const Problem &problem, Vec x, double elasticEnergy);
+  // After that has been true for the same state.
+  void mend(const Problem &problem, Vec x);
   // For a converged state. Returns false, and refines, if the rules do not accept the mesh.
   bool accepts(const Problem &problem, Vec x, double elasticEnergy);
 
@@ -44,6 +48,7 @@ private:
   std::shared_ptr<ForestMesh> mesh_;
   std::optional<Notches> notches_;
   std::optional<Probe> probe_;
+  std::vector<double> excesses_; // of each cell, at the last probe
   Lookahead lookahead_;
 };
 

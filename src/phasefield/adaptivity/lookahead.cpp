@@ -8,8 +8,7 @@ namespace phasefield {
 namespace {
 
 // In length scales.
-constexpr double binSide = 3, tipRadius = 4, leastFitRadius = 8, halfWidth = 2, shortestReach = 4;
-const double longestReach = getenv("LR") ? atof(getenv("LR")) : 64;
+constexpr double binSide = 3, tipRadius = 4, leastFitRadius = 8, halfWidth = 2, shortestReach = 4, longestReach = 256;
 constexpr double brokenDamage = 0.8;
 
 struct Cloud {
@@ -79,8 +78,9 @@ std::optional<Lookahead::Strip> fitStrip(Cloud cloud, const Ball &ball, double r
 
 } // namespace
 
-double Lookahead::reachFrom(const Point &tip, double lengthScale) const {
-  static const double growth = getenv("LG") ? atof(getenv("LG")) : 1.5;
+double Lookahead::reachFrom(const Point &tip, double lengthScale, int dimension) const {
+  // In 3D a strip is a disc, which wastes more cells if the crack stops or turns.
+  const double growth = dimension == 2 ? 2 : 1.5;
   double nearest = PETSC_MAX_REAL, reach = 0;
   for (const Strip &strip : former_)
     if (const double run = length(tip - strip.tip); run < nearest) {
@@ -107,12 +107,13 @@ void Lookahead::aim(const Problem &problem, Vec x, double damage) {
   for (std::size_t k = 0; k < bins.size(); ++k) {
     if (ends[k].count == 0) continue;
     const Point tip = bins[k].centre + ends[k].mean();
-    tips.push_back({tip, std::max(leastFitRadius * scale, reachFrom(tip, scale))});
+    tips.push_back({tip, std::max(leastFitRadius * scale, reachFrom(tip, scale, space.dimension()))});
   }
   const std::vector<Cloud> cracks = cloudsIn(space.comm(), tips, broken);
   strips_.clear();
   for (std::size_t k = 0; k < tips.size(); ++k)
-    if (const auto strip = fitStrip(cracks[k], tips[k], reachFrom(tips[k].centre, scale), scale, space.dimension()))
+    if (const auto strip =
+            fitStrip(cracks[k], tips[k], reachFrom(tips[k].centre, scale, space.dimension()), scale, space.dimension()))
       strips_.push_back(*strip);
   if (!strips_.empty()) former_ = strips_;
   tips.clear();
@@ -137,7 +138,8 @@ bool Lookahead::meets(const Trees &trees, const Leaf &leaf) const {
     });
   };
   bool met = false;
-  tree_.visit(hull.centre(), length(hull.high - hull.low) / 2, [&](int strip) { met = met || crosses(strips_[strip]); });
+  tree_.visit(hull.centre(), length(hull.high - hull.low) / 2,
+              [&](int strip) { met = met || crosses(strips_[strip]); });
   return met;
 }
 

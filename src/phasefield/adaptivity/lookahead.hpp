@@ -21,7 +21,7 @@ public:
   };
 
 private:
-  double reachFrom(const Point &tip, double lengthScale) const;
+  double reachFrom(const Point &tip, double lengthScale, int dimension) const;
 
   std::vector<Strip> strips_, former_; // the latter are the last that there were
   BoxTree tree_;                       // of the strips

@@ -1,6 +1,7 @@
 #include "phasefield/assembly/tuned_assembler.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace phasefield {
 namespace {
@@ -54,6 +55,13 @@ void finish(BlockAssembly &assembly) {
   // Drops what the matrix has cached for other solvers, such as its inverted diagonal.
   TRY(MatAssemblyBegin(assembly.matrix().mat(), MAT_FINAL_ASSEMBLY));
   TRY(MatAssemblyEnd(assembly.matrix().mat(), MAT_FINAL_ASSEMBLY));
+}
+
+// A nominal count, so that -log_view shows how the work is shared out. Each corner has a point of quadrature.
+void logFlops(const CellLoop &loop, int derivatives) {
+  const double perEntry = derivatives == 1 ? 20 : 4;
+  TRY(PetscLogFlops(static_cast<double>(loop.cells) * loop.nodesPerCell * perEntry *
+                    std::pow(loop.nodesPerCell * (loop.dimension + 1), derivatives)));
 }
 
 // By their global numbers.
@@ -119,6 +127,7 @@ Energies TunedAssembler::gradient(const Law &law, Vec x, Vec gradient) {
     std::fill(gradient_.begin(), gradient_.end(), 0.0);
     Energies local;
     kernels_.gradient(loop_, gradient_.data(), local);
+    logFlops(loop_, 1);
     space_.sumOntoParents(gradient_, space_.blockSize());
     halo_.combine(gradient_.data() + owned.size(), gradient_.data(), MPI_SUM);
     const auto [elastic, fracture, pressure] = sumsOver(space_.comm(), local.elastic, local.fracture, local.pressure);
@@ -174,6 +183,7 @@ void TunedAssembler::assembleAll(Fields fields) {
     addCells(loop_, fields, nullptr);
   } else
     clearAndAddInOnePass(fields);
+  logFlops(loop_, 2);
   const std::size_t length = PetscSqr(static_cast<std::size_t>(space_.blockSize()));
   const BlockSlots blocks = assembly.slots();
   const PetscInt *slot = slotsOfConstant_.data();
@@ -199,6 +209,7 @@ void TunedAssembler::assembleAgain(Fields fields, const std::vector<std::int32_t
   part.chosen = cells.data();
   assembly.zeroOutgoing();
   addCells(part, fields, contents.states.values());
+  logFlops(part, 2);
   finish(assembly);
   contents.states.record(part);
   contents.law = *loop_.law;

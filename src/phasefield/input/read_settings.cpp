@@ -75,7 +75,6 @@ void readAssembly(Options &options, Settings &settings) {
 void readSolving(Options &options, Settings &settings) {
   options.heading("Solution");
   // Most of an adaptive mesh's nodes lie near the crack.
-  if (settings.mesh.adaptive) settings.tipShare = 0.15;
   options.real("-pf_tolerance", "Dimensionless criticality that ends a step, unless -tao_gatol is given",
                settings.tolerance, Range::above(0));
   if (double gatol = 0;
@@ -83,7 +82,7 @@ void readSolving(Options &options, Settings &settings) {
     settings.absoluteTolerance = gatol;
   options.flag("-pf_scale_displacement", "Give the solver the displacement in units of its size at rupture",
                settings.scaleDisplacement);
-  options.real("-pf_tip_share", "Share of the nodes in the patch that is solved round running tips; 0 for none",
+  options.real("-pf_tip_share", "Largest share of the nodes in a patch round running tips; 0 for none",
                settings.tipShare, Range{0, 0.5});
   options.integer("-pf_cells_per_rank", "Fewest cells for which an adaptive mesh or a patch takes another rank",
                   settings.cellsPerRank, Range::atLeast(1));
@@ -103,7 +102,8 @@ void readOutput(Options &options, OutputSettings &output) {
   options.text("-pf_output_dir", "Folder for the results", output.folder);
   options.integer("-pf_output_interval", "Steps between ParaView files; 0 for none", output.fieldInterval,
                   Range::atLeast(0));
-  options.flag("-pf_output_parallel", "Let all ranks write those files at once, on a file system that they share", output.parallel);
+  options.flag("-pf_output_parallel", "Let all ranks write those files at once, on a file system that they share",
+               output.parallel);
   options.integer("-pf_checkpoint_interval", "Steps between checkpoints; 0 for none", output.checkpointInterval,
                   Range::atLeast(0));
   options.real("-pf_progress_seconds", "Time between the lines that a long step prints", output.progressSeconds,

@@ -26,7 +26,7 @@ unsigned Discretisation::parentsOfCorner(std::size_t cell, int corner) const {
 Owned<Vec> Discretisation::createNodalVector(int width) const {
   Owned<Vec> vector;
   TRY(VecCreate(comm(), vector.put()));
-  TRY(VecSetSizes(vector, nodes().owned() * width, PETSC_DETERMINE));
+  TRY(VecSetSizes(vector, nodes().owned() * width, nodes().total() * width));
   TRY(VecSetBlockSize(vector, width));
   TRY(VecSetType(vector, VECSTANDARD));
   return vector;

@@ -9,7 +9,17 @@ namespace phasefield {
 constexpr double brokenDamage = 0.9;
 
 CrackLevels::CrackLevels(const Discretisation &space, std::function<NodeLevel()> describe, double cellsPerRank)
-    : space_(space), describe_(std::move(describe)), cellsPerRank_(cellsPerRank), halo_(space.nodes(), space.ghosts()) {}
+    : space_(space), describe_(std::move(describe)), cellsPerRank_(cellsPerRank), halo_(space.nodes(), space.ghosts()) {
+}
+
+static NodeLevel nodesOf(Mesh &mesh) {
+  const Partition &nodes = mesh.space().nodes();
+  return {nodes, mesh.parents(), {}, std::vector<std::uint8_t>(nodes.owned())};
+}
+
+CrackLevels::CrackLevels(Mesh &mesh, double cellsPerRank)
+    : CrackLevels(
+          mesh.space(), [&mesh] { return nodesOf(mesh); }, cellsPerRank) {}
 
 const NodeLevel &CrackLevels::beyondCells() {
   if (!beyondCells_) beyondCells_ = describe_();
@@ -19,7 +29,8 @@ const NodeLevel &CrackLevels::beyondCells() {
 std::vector<double> CrackLevels::damageOfNodes(Vec x) const {
   std::vector<double> damage(space_.localNodes());
   const Reader values(x);
-  for (PetscInt node = 0; node < space_.nodes().owned(); ++node) damage[node] = values[(node + 1) * space_.blockSize() - 1];
+  for (PetscInt node = 0; node < space_.nodes().owned(); ++node)
+    damage[node] = values[(node + 1) * space_.blockSize() - 1];
   halo_.fetch(damage.data(), damage.data() + space_.nodes().owned());
   return damage;
 }
@@ -45,6 +56,7 @@ NodeLevel CrackLevels::finest(Vec x) {
   for (std::size_t k = 0; k < space_.freeNodes().size(); ++k)
     surroundings[space_.freeNodes()[k]] |= broken[k / corners] ? amidBroken : amidIntact;
   halo_.combine(surroundings.data() + owned, surroundings.data(), MPI_BOR);
+  halo_.fetch(surroundings.data(), surroundings.data() + owned);
 
   const NodeLevel &given = beyondCells();
   NodeLevel level{given.nodes, given.parents, {}, given.marks};
@@ -66,6 +78,7 @@ NodeLevel CrackLevels::finest(Vec x) {
     if (node < given.joined.rows())
       for (const PetscInt other : given.joined.columnsOf(node)) joined.columns.push_back(other);
     joined.endRow();
+    if (floats && surroundings[lowest] == amidBroken) level.marks[node] |= NodeLevel::adrift;
     if (node < owned && surroundings[node] & amidBroken) level.marks[node] |= NodeLevel::atCrack;
   }
   level.joined = mergeOntoOwners(space_.nodes(), space_.ghosts(), std::move(joined));
@@ -79,25 +92,32 @@ double CrackLevels::countBroken(Vec x) const {
   return sumOver(space_.comm(), static_cast<double>(count));
 }
 
-void CrackLevels::renew(Tao tao, Vec x) {
+std::vector<Owned<Mat>> CrackLevels::interpolations(Vec x, int blockSize) {
   static const PetscLogEvent event = registerEvent("CrackLevels");
   const LoggedScope scope(event);
-  const std::vector<Owned<Mat>> owners = createInterpolations(finest(x), space_.blockSize(), coarseNodesPerRank(cellsPerRank_));
-  const std::vector<Mat> interpolations(owners.begin(), owners.end());
-  if (!owners.empty())
-    TRY(TaoRMTRReplaceInterpolations(tao, static_cast<PetscInt>(owners.size()), interpolations.data()));
   brokenNodes_ = countBroken(x);
   wastedCycles_ = 0;
+  return createInterpolations(finest(x), blockSize, coarseNodesPerRank(cellsPerRank_));
 }
 
-// Each further V-cycle is about as likely to be due to a gap as that is long beside a hundred cells.
-void CrackLevels::review(Tao tao, Vec x) {
-  static const double halfWasted = getenv("US") ? atof(getenv("US")) : 100, costOfRenewal = getenv("CO") ? atof(getenv("CO")) : 30;
+// The longer the stretch of crack that the levels lack, beside a hundred cells, the more cycles are due to it.
+bool CrackLevels::areOutworn(Vec x, PetscInt cycles) {
+  constexpr double halfWasted = 100, costOfRenewal = 30;
   constexpr PetscInt fewCycles = 3;
-  if (tao->niter == 0 || tao->ksp_its <= fewCycles) return;
+  if (cycles <= fewCycles) return false;
   const double gap = std::pow(std::max(countBroken(x) - brokenNodes_, 0.0) / 2, 1.0 / (space_.dimension() - 1));
-  wastedCycles_ += static_cast<double>(tao->ksp_its) * gap / (gap + halfWasted);
-  if (wastedCycles_ >= costOfRenewal) renew(tao, x);
+  wastedCycles_ += static_cast<double>(cycles) * gap / (gap + halfWasted);
+  return wastedCycles_ >= costOfRenewal;
+}
+
+void CrackLevels::renew(Tao tao, Vec x) {
+  const std::vector<Owned<Mat>> owners = interpolations(x, space_.blockSize());
+  const std::vector<Mat> all(owners.begin(), owners.end());
+  if (!all.empty()) TRY(TaoRMTRReplaceInterpolations(tao, static_cast<PetscInt>(all.size()), all.data()));
+}
+
+void CrackLevels::review(Tao tao, Vec x) {
+  if (tao->niter > 0 && areOutworn(x, tao->ksp_its)) renew(tao, x);
 }
 
 const std::vector<double> &CrackLevels::spacings() {

@@ -10,6 +10,8 @@ class Frontier {
 public:
   explicit Frontier(const Discretisation &space);
 
+  // On any rank.
+  bool exists() const { return exists_; }
   // The owned ones, in rising order.
   const std::vector<PetscInt> &nodes() const { return nodes_; }
   bool hasDamageAbove(double damage, Vec x) const;
@@ -19,7 +21,7 @@ public:
 
 private:
   int blockSize_;
-  bool exists_ = false; // on any rank
+  bool exists_ = false;
   std::vector<PetscInt> nodes_;
 };
 

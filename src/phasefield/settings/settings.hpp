@@ -154,7 +154,7 @@ struct Settings {
   CoarseLengthScale coarseLengthScale = CoarseLengthScale::mesh;
   bool scaleDisplacement = true;
   PetscInt cellsPerRank = 1000;
-  double tipShare = 0.06;
+  double tipShare = 0.25;
   bool roundKinks = true;
   std::optional<double> reassemblyTolerance; // otherwise the solver's own
   double tolerance = 1e-7;                   // dimensionless

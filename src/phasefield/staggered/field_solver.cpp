@@ -39,20 +39,27 @@ FieldSolver::FieldSolver(Problem &problem, Fields field, FieldSolverSettings set
   TRY(KSPSetOptionsPrefix(ksp_, prefix.c_str()));
 }
 
-void FieldSolver::setUp(const BlockMatrix &hessian) {
+void FieldSolver::setUp(const BlockMatrix &hessian, Vec x) {
   if (field_ == Fields::displacement) {
     TRY(MatSetOption(matrix_.mat(), MAT_SPD, PETSC_TRUE));
     attachRigidMotions(problem_.space(), matrix_.mat());
   }
   halo_ = Halo(problem_.space().nodes(), hessian.ghosts(), static_cast<int>(width_));
   free_.resize(free_.size() + hessian.ghosts().size() * width_);
-  configureSolver();
+  configureSolver(x);
 }
 
-std::vector<Owned<Mat>> FieldSolver::createInterpolations() {
+std::vector<Owned<Mat>> FieldSolver::createInterpolations(Vec x) {
   std::vector<Owned<Mat>> interpolations;
-  for (Mat ofBoth : problem_.mesh().interpolations())
-    interpolations.push_back(fieldInterpolation(ofBoth, stride_, width_));
+  if (field_ == Fields::displacement && problem_.mesh().depth() > 0 && !levels_)
+    levels_.emplace(problem_.mesh(), problem_.settings().cellsPerRank);
+  // A uniform mesh's own levels serve until it has a crack.
+  if (levels_ && (renewsLevels_ || !problem_.space().dm()))
+    for (Mat ofField : levels_->interpolations(x, static_cast<int>(width_)))
+      interpolations.push_back(fieldInterpolation(ofField, width_, width_));
+  else
+    for (Mat ofBoth : problem_.mesh().interpolations())
+      interpolations.push_back(fieldInterpolation(ofBoth, stride_, width_));
   if (!interpolations.empty()) return interpolations;
   PetscInt count = 0;
   Mat *matrices = nullptr;
@@ -62,7 +69,7 @@ std::vector<Owned<Mat>> FieldSolver::createInterpolations() {
   return interpolations;
 }
 
-void FieldSolver::configureSolver() {
+void FieldSolver::configureSolver(Vec x) {
   PC pc = nullptr;
   TRY(KSPSetOperators(ksp_, matrix_.mat(), matrix_.mat()));
   TRY(KSPSetType(ksp_, KSPCG));
@@ -71,7 +78,7 @@ void FieldSolver::configureSolver() {
   TRY(PCSetType(pc, field_ == Fields::damage ? PCJACOBI : PCMG));
   TRY(PCSetFromOptions(pc));
   if (hasType(pc, PCMG)) {
-    const std::vector<Owned<Mat>> interpolations = createInterpolations();
+    const std::vector<Owned<Mat>> interpolations = createInterpolations(x);
     const auto finest = static_cast<PetscInt>(interpolations.size());
     TRY(PCMGSetLevels(pc, finest + 1, nullptr));
     TRY(PCMGSetGalerkin(pc, PC_MG_GALERKIN_BOTH));
@@ -122,7 +129,12 @@ void FieldSolver::removeHeld() {
 }
 
 // An old preconditioner serves until its iterations have cost about as much as a new one would.
-void FieldSolver::solveLinear(Tao tao) {
+void FieldSolver::solveLinear(const Iterate &iterate) {
+  if (renewsLevels_) {
+    TRY(KSPReset(ksp_));
+    configureSolver(iterate.x);
+    staleIterations_ = -1;
+  }
   const bool rebuild = staleIterations_ < 0 || staleIterations_ >= settings_.rebuildAfter;
   TRY(KSPSetReusePreconditioner(ksp_, petscBool(!rebuild)));
   TRY(KSPSetOperators(ksp_, matrix_.mat(), matrix_.mat()));
@@ -141,7 +153,8 @@ void FieldSolver::solveLinear(Tao tao) {
   PetscInt iterations = 0;
   TRY(KSPGetIterationNumber(ksp_, &iterations));
   staleIterations_ = rebuild || reason < 0 ? 0 : staleIterations_ + iterations;
-  tao->ksp_tot_its += iterations;
+  iterate.tao->ksp_tot_its += iterations;
+  renewsLevels_ = levels_ && levels_->areOutworn(iterate.x, iterations);
 }
 
 bool FieldSolver::search(Iterate &iterate, double length) {
@@ -185,13 +198,13 @@ bool FieldSolver::minimise(Iterate &iterate, double omega) {
   PetscInt step = 0;
   for (; step < settings_.newtonSteps; ++step) {
     const BlockMatrix &hessian = problem_.fieldHessian(field_, iterate.x);
-    if (!std::exchange(matrix_, copy_.of(hessian)).mat()) setUp(hessian);
+    if (!std::exchange(matrix_, copy_.of(hessian)).mat()) setUp(hessian, iterate.x);
     TRY(MatGetDiagonal(hessian.mat(), direction_));
     const double residual = loadRightHandSide(iterate);
     if (step == 0) target = settings_.newtonTolerance * residual;
     if (residual <= target) break;
     removeHeld();
-    solveLinear(iterate.tao);
+    solveLinear(iterate);
     if (!search(iterate, step == 0 ? omega : 1)) break;
   }
   return step > 0;

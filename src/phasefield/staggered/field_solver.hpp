@@ -1,6 +1,7 @@
 // Projected Newton steps on one field while the other is held, with any of PETSc's linear solvers.
 #pragma once
 
+#include "phasefield/problem/crack_levels.hpp"
 #include "phasefield/problem/problem.hpp"
 #include "support/options.hpp"
 #include "support/scalar_copy.hpp"
@@ -33,12 +34,12 @@ public:
   KSP ksp() const { return ksp_; }
 
 private:
-  void setUp(const BlockMatrix &hessian);
-  std::vector<Owned<Mat>> createInterpolations();
-  void configureSolver();
+  void setUp(const BlockMatrix &hessian, Vec x);
+  std::vector<Owned<Mat>> createInterpolations(Vec x);
+  void configureSolver(Vec x);
   double loadRightHandSide(const Iterate &iterate);
   void removeHeld();
-  void solveLinear(Tao tao);
+  void solveLinear(const Iterate &iterate);
   bool search(Iterate &iterate, double length);
   // From an unknown of this field to its place among both fields'.
   PetscInt place(PetscInt i) const { return i / width_ * stride_ + first_ + i % width_; }
@@ -48,6 +49,8 @@ private:
   FieldSolverSettings settings_;
   PetscInt width_, stride_, first_;
   Owned<KSP> ksp_;
+  std::optional<CrackLevels> levels_; // for PCMG on the displacement
+  bool renewsLevels_ = false;
   ScalarCopy copy_;
   BlockMatrix matrix_;
   Owned<Vec> rightHandSide_, direction_;

@@ -16,10 +16,13 @@ LoadStepper::LoadStepper(Scenario &scenario, std::shared_ptr<Mesh> mesh, Adaptiv
 }
 
 std::unique_ptr<Minimiser> LoadStepper::createMinimiser(std::shared_ptr<Mesh> mesh) {
-  return std::make_unique<Minimiser>(scenario_, std::move(mesh), [this](PetscInt iterations, double excess) {
+  auto minimiser = std::make_unique<Minimiser>(scenario_, std::move(mesh), [this](PetscInt iterations, double excess) {
     showProgress(iterations, excess);
     if (observer_) observer_();
   });
+  if (adaptivity_)
+    minimiser->setMeshCheck([this](double energy) { return adaptivity_->isTooCoarse(problem(), solution(), energy); });
+  return minimiser;
 }
 
 // Only the first rank prints, so the ranks' clocks need not agree.
@@ -80,6 +83,8 @@ Minimiser::Outcome LoadStepper::refineUntilAccepted(StepResult &result) {
     try {
       if (minimiser_->outgrewMesh())
         adaptivity_->follow(problem(), solution());
+      else if (minimiser_->failedMeshCheck())
+        adaptivity_->mend(problem(), solution());
       else if (const Minimiser::Outcome outcome = minimiser_->judge();
                !outcome.converged || adaptivity_->accepts(problem(), solution(), outcome.energies.elastic))
         return outcome;

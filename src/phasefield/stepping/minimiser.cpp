@@ -8,7 +8,8 @@ namespace phasefield {
 
 Minimiser::Minimiser(Scenario &scenario, std::shared_ptr<Mesh> mesh, Listener listener)
     : problem_(scenario, std::move(mesh)), listener_(std::move(listener)),
-      test_(problem_, scenario.settings().absoluteTolerance, scenario.settings().tolerance) {
+      test_(problem_, scenario.settings().absoluteTolerance, scenario.settings().tolerance),
+      settling_(problem_.space().blockSize()) {
   const Settings &settings = scenario.settings();
   for (Owned<Vec> *vector : {&x_, &previous_, &gradient_, &lower_, &upper_}) *vector = problem_.space().createVector();
   problem_.setBounds(previous_, lower_, upper_);
@@ -30,10 +31,7 @@ Minimiser::Minimiser(Scenario &scenario, std::shared_ptr<Mesh> mesh, Listener li
 void Minimiser::followCracks() {
   const Discretisation &space = problem_.space();
   const PetscInt owned = space.nodes().owned();
-  const auto describe = [&, owned] {
-    return NodeLevel{space.nodes(), problem_.mesh().parents(), {}, std::vector<std::uint8_t>(owned)};
-  };
-  levels_.emplace(space, describe, problem_.settings().cellsPerRank);
+  levels_.emplace(problem_.mesh(), problem_.settings().cellsPerRank);
   lacksLevels_ = binding_->leavesLevelsOpen();
   if (problem_.settings().tipShare == 0) return;
   host_.emplace(Host{problem_.scenario(), space, problem_.tuned(), *levels_, std::vector<char>(owned, 1),
@@ -45,7 +43,7 @@ void Minimiser::followCracks() {
 
 void Minimiser::prepare() {
   state_ = CollapseWatch::State::standing;
-  outgrewMesh_ = false;
+  outgrewMesh_ = failedMeshCheck_ = false;
   test_.startFrom(previous_);
   if (faces_) faces_->finishBreaking(previous_);
   problem_.setBounds(previous_, lower_, upper_);
@@ -62,6 +60,15 @@ bool Minimiser::isWithinBounds() const {
   bool within = true;
   for (PetscInt i = 0; i < at.size(); ++i) within = within && low[i] <= at[i] && at[i] <= up[i];
   return !anyOver(commOf(x_.get()), !within);
+}
+
+// The last digits take several iterations, which would be wasted on a mesh that is then refined.
+bool Minimiser::failsMeshCheck(PetscInt iteration, double excess) {
+  constexpr double oneIterationAway = 30;
+  if (!isTooCoarse_ || !settling_.hasJustSettled(x_, iteration) || excess < oneIterationAway) return false;
+  Energies energies;
+  problem_.evaluate(x_, gradient_, &energies);
+  return isTooCoarse_(energies.elastic);
 }
 
 TaoConvergedReason Minimiser::judgeIteration() {
@@ -84,19 +91,22 @@ TaoConvergedReason Minimiser::judgeIteration() {
   if (mostHeldIterations_ && (verdict.excess < elasticAccuracy * firstExcess_ || own >= *mostHeldIterations_))
     return TAO_CONVERGED_GTTOL;
   if (iterations >= limit) return TAO_DIVERGED_MAXITS;
-  if (levels_) levels_->review(tao_, x_);
   if (mostHeldIterations_) return TAO_CONTINUE_ITERATING;
   outgrewMesh_ = own > 0 && problem_.frontier().isReached(x_);
-  if (outgrewMesh_) return TAO_CONVERGED_USER;
+  failedMeshCheck_ = !outgrewMesh_ && failsMeshCheck(own, verdict.excess);
+  if (outgrewMesh_ || failedMeshCheck_) return TAO_CONVERGED_USER;
   const CrackMouths *mouths = problem_.mouths();
   const bool interrupted = state_ == CollapseWatch::State::runningAway || (mouths && mouths->lagBehind(x_));
   return interrupted ? TAO_CONVERGED_USER : TAO_CONTINUE_ITERATING;
 }
 
 PetscErrorCode Minimiser::convergenceTest(Tao tao, void *self) {
+  auto &minimiser = *static_cast<Minimiser *>(self);
   return guarded([&] {
-    if (const TaoConvergedReason reason = static_cast<Minimiser *>(self)->judgeIteration())
+    if (const TaoConvergedReason reason = minimiser.judgeIteration())
       TRY(TaoSetConvergedReason(tao, reason));
+    else if (minimiser.levels_)
+      minimiser.levels_->review(tao, minimiser.x_);
   });
 }
 
@@ -164,7 +174,7 @@ void Minimiser::continueFrom(const Minimiser &other, const Transfer &transfer) {
 void Minimiser::resume() {
   constexpr PetscInt probingIterations = 15;
   CrackMouths *mouths = problem_.mouths();
-  while (solve() > 0 && !outgrewMesh_) {
+  while (solve() > 0 && !outgrewMesh_ && !failedMeshCheck_) {
     const bool wider = mouths && mouths->widen(x_);
     if (wider) mouths->capDamage(lower_, upper_);
     // Both fields together only creep after a loose piece. The displacement alone soon shows whether anything holds it.

@@ -6,6 +6,7 @@
 #include "phasefield/stepping/collapse_watch.hpp"
 #include "phasefield/stepping/crack_faces.hpp"
 #include "phasefield/stepping/kink_gauge.hpp"
+#include "phasefield/stepping/settling_watch.hpp"
 #include "phasefield/stepping/stopping_test.hpp"
 #include "phasefield/tips/tip_solver.hpp"
 
@@ -26,6 +27,9 @@ public:
   // The converged state before it, whose damage bounds the solution's.
   Vec previous() const { return previous_; }
 
+  // It is asked once the cracks have settled, with the elastic energy. If it says so, the minimisation stops there.
+  void setMeshCheck(std::function<bool(double)> isTooCoarse) { isTooCoarse_ = std::move(isTooCoarse); }
+
   // Sets the bounds, for the scenario's present load.
   void prepare();
   // Lets the energy know where the solution's cracks are open. Each solve does so itself.
@@ -43,6 +47,7 @@ public:
   // Since the last balance() or minimise() began, on any mesh.
   PetscInt iterations() const { return iterations_; }
   bool outgrewMesh() const { return outgrewMesh_; }
+  bool failedMeshCheck() const { return failedMeshCheck_; }
   bool collapsed() const { return state_ == CollapseWatch::State::collapsed; }
 
   // It rests on the problem's own gradient, whatever the solver reported.
@@ -58,6 +63,7 @@ public:
 
 private:
   void followCracks();
+  bool failsMeshCheck(PetscInt iteration, double excess);
   void beginSolves(bool balanced);
   TaoConvergedReason solve();
   void solveWithDamageHeld(PetscInt mostIterations);
@@ -66,7 +72,9 @@ private:
 
   Problem problem_;
   Listener listener_;
+  std::function<bool(double)> isTooCoarse_;
   StoppingTest test_;
+  SettlingWatch settling_;
   std::optional<TaoBinding> binding_;
   std::optional<CollapseWatch> collapseWatch_;
   std::optional<CrackLevels> levels_;
@@ -79,7 +87,7 @@ private:
   PetscInt iterations_ = 0;                    // of the solves that have ended since beginSolves()
   double firstExcess_ = 0;                     // of the solve in progress
   std::optional<PetscInt> mostHeldIterations_; // set while the damage is held
-  bool outgrewMesh_ = false, facesLag_ = false, lacksLevels_ = false;
+  bool outgrewMesh_ = false, failedMeshCheck_ = false, facesLag_ = false, lacksLevels_ = false;
   CollapseWatch::State state_ = CollapseWatch::State::standing;
 };
 

@@ -57,12 +57,14 @@ StoppingTest::Verdict StoppingTest::judge(Vec x, Vec gradient, Vec lower, Vec up
   const double unit = problem_.displacementUnit(), perDrivingForce = rootOfNodes_ / scales.crackEnergy;
   const Sums own = (dimension == 2 ? sumUp<2> : sumUp<3>)(Reader(x), Reader(gradient), Reader(lower), Reader(upper),
                                                           perDrivingForce);
-  const auto [allForces, allDamage, allScaledDamage] = sumsOver(commOf(x), own.forces, own.damage, own.scaledDamage);
+  std::array all{own.forces, own.damage, own.scaledDamage, own.largest};
+  sumAndMaximise(commOf(x), all.data(), all.size());
+  const auto [allForces, allDamage, allScaledDamage, largest] = all;
   const double force = std::sqrt(allForces) / unit, criticality = std::hypot(force, std::sqrt(allDamage));
   if (absolute_) return {criticality, criticality == 0 ? 0 : criticality / *absolute_};
 
-  const double displacement = std::max({unit * maxOver(commOf(x), own.largest), leastDisplacement_,
-                                        problem_.largestThermalStrain() * problem_.space().extent()});
+  const double displacement =
+      std::max({unit * largest, leastDisplacement_, problem_.largestThermalStrain() * problem_.space().extent()});
   const double depth = dimension == 3 ? problem_.space().extent() : scales.depth;
   const double cellDepth = dimension == 3 ? depth / std::cbrt(rootOfNodes_ * rootOfNodes_) : depth;
   const double typicalForce =

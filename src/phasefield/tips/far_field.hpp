@@ -11,9 +11,12 @@ struct FarField {
   SparseRows weights;            // for each owned fine node. That of a patch has a single one.
 };
 
-// Collective. It keeps the pinned nodes, and leaves out those that then lie beyond `reach`, or beyond the nearest
+// Collective. The functions of the kept nodes alone. Both flags are of the owned nodes.
+FarField cutOut(const NodeLevel &level, const std::vector<char> &kept, const std::vector<char> &inner);
+
+// Collective. It keeps the pinned nodes, and leaves out those that then lie beyond the nearest
 // `mostNodes`. `distances` and `inner` are of the owned nodes.
-FarField thinAround(NodeLevel finest, const std::vector<double> &distances, const std::vector<char> &inner, double reach,
+FarField thinAround(NodeLevel finest, const std::vector<double> &distances, const std::vector<char> &inner,
                     double mostNodes);
 
 } // namespace phasefield

@@ -5,8 +5,8 @@
 namespace phasefield {
 namespace {
 
-// What the host tells of each unknown. The last is one where that is an unknown of the host too.
-enum Item : std::size_t { gradientItem, valueItem, lowerItem, upperItem, sharedItem, items };
+// What the host tells of each unknown. The last two count the host's unknowns that it moves, and that it is.
+enum Item : std::size_t { gradientItem, valueItem, lowerItem, upperItem, movedItem, sharedItem, items };
 
 } // namespace
 
@@ -35,6 +35,7 @@ std::vector<double> Patch::restrictState(const State &state) const {
         const bool moves = embedding_.moving[node] >> c & 1;
         double *sum = &sums[(static_cast<std::size_t>(weights.columns[k]) * size_ + c) * items];
         if (moves) sum[gradientItem] += weights.values[k] * g[i];
+        if (moves) ++sum[movedItem];
         if (!embedding_.inCells[node]) continue;
         sum[valueItem] = x[i];
         sum[lowerItem] = moves ? low[i] : x[i];
@@ -50,7 +51,7 @@ void Patch::load(const std::vector<double> &restricted) const {
   const Writer x(solver_->x()), g(solver_->gradient()), low(solver_->lower()), up(solver_->upper());
   for (PetscInt i = 0; i < x.size(); ++i) {
     const double *told = &restricted[i * items];
-    const bool unbounded = told[sharedItem] == 0 && told[gradientItem] != 0;
+    const bool unbounded = told[sharedItem] == 0 && told[movedItem] > 0;
     x[i] = told[valueItem];
     g[i] = told[gradientItem];
     low[i] = unbounded ? PETSC_NINFINITY : told[lowerItem];
@@ -74,7 +75,8 @@ bool Patch::minimise(const State &state, Vec correction) {
     for (int c = 0; c < size_; ++c) {
       double sum = 0;
       for (PetscInt k = weights.starts[node]; k < weights.starts[node + 1]; ++k)
-        sum += weights.values[k] * values[(static_cast<std::size_t>(weights.columns[k]) * size_ + c) * items + valueItem];
+        sum +=
+            weights.values[k] * values[(static_cast<std::size_t>(weights.columns[k]) * size_ + c) * items + valueItem];
       move[node * size_ + c] = embedding_.moving[node] >> c & 1 ? sum : 0;
     }
   return anyOver(comm_, outgrown);

@@ -9,8 +9,8 @@ namespace {
 class Cutter {
 public:
   Cutter(Host &host, const Neighbourhood &around, Vec x)
-      : host_(host), space_(host.space), owned_(space_.nodes().owned()), radius_(around.radius), x_(x),
-        halo_(space_.nodes(), space_.ghosts()) {
+      : host_(host), space_(host.space), owned_(space_.nodes().owned()), radius_(around.radius),
+        hasFarField_(around.hasFarField), x_(x), halo_(space_.nodes(), space_.ghosts()) {
     for (PetscInt node = 0; node < owned_; ++node) {
       distances_.push_back(around.centres.distanceFrom(space_.position(node)));
       inner_.push_back(host.inner[node] && distances_[node] < radius_);
@@ -56,17 +56,18 @@ private:
 
   FarField thin() const {
     // A node stays if it is within so many of its own spacings. Above one, no inner node is a dropped one's parent.
-    static const double keptSpacings = getenv("K") ? atof(getenv("K")) : 1.5, reach = getenv("FAR") ? atof(getenv("FAR")) : 16; // in radii
-    constexpr double farNodes = 400;
+    constexpr double keptSpacings = 1.5, farNodes = 1000;
     NodeLevel level = host_.levels.finest(x_);
+    if (!hasFarField_) return cutOut(level, inCells_, inner_);
     const std::vector<double> &spacings = host_.levels.spacings();
     std::vector<double> distances = distances_;
     for (PetscInt node = 0; node < owned_; ++node) {
       if (inCells_[node]) distances[node] = 0;
       if (distances[node] < radius_ + keptSpacings * spacings[node]) level.marks[node] |= NodeLevel::pinned;
     }
-    const double nearNodes = sumOver(space_.comm(), static_cast<double>(std::count(inCells_.begin(), inCells_.end(), 1)));
-    return thinAround(std::move(level), distances, inner_, reach * radius_, 2 * nearNodes + farNodes);
+    const double nearNodes =
+        sumOver(space_.comm(), static_cast<double>(std::count(inCells_.begin(), inCells_.end(), 1)));
+    return thinAround(std::move(level), distances, inner_, 2 * nearNodes + farNodes);
   }
 
   std::vector<std::uint8_t> movingUnknowns(Vec lower, Vec upper) const {
@@ -81,14 +82,14 @@ private:
 
   // The damage is held on the rim, where a tip would be turned aside. So the solve must end before one gets there.
   void moveNodes(const FarField &field, PatchParts &parts) const {
-    static const double rimWidth = getenv("RW") ? atof(getenv("RW")) : 1, growthAtRim = 0.2;
+    constexpr double growthAtRim = 0.2;
     std::vector<PatchParts::Node> records;
     std::vector<int> ranks;
     const Reader x(x_);
     for (std::size_t k = 0; k < field.origins.size(); ++k) {
       const PetscInt node = field.origins[k];
       double limit = inner_[node] ? host_.damageLimits[node] : Host::noLimit;
-      if (inner_[node] && distances_[node] > radius_ - rimWidth * host_.scenario.law().lengthScale)
+      if (inner_[node] && distances_[node] > radius_ - host_.scenario.law().lengthScale)
         limit = std::min(limit, x[(node + 1) * space_.blockSize() - 1] + growthAtRim);
       records.push_back({space_.position(node), limit, inner_[node] != 0});
       ranks.push_back(parts.level.nodes.ownerOf(field.level.nodes.first() + static_cast<PetscInt>(k)));
@@ -134,6 +135,7 @@ private:
   const Discretisation &space_;
   PetscInt owned_;
   double radius_;
+  bool hasFarField_;
   Vec x_;
   Halo halo_;
   std::vector<double> distances_;

@@ -11,6 +11,7 @@ namespace phasefield {
 struct Neighbourhood {
   Tips centres;
   double radius;
+  bool hasFarField; // or else the displacement is held round it
 };
 
 struct PatchParts {
@@ -20,8 +21,8 @@ struct PatchParts {
     bool inner;
   };
   struct Cell {
-    PetscInt nodes[8];        // the free ones
-    std::uint8_t parents[8];  // of each corner, among those
+    PetscInt nodes[8];       // the free ones
+    std::uint8_t parents[8]; // of each corner, among those
     Material material;
   };
 

@@ -4,7 +4,13 @@ namespace phasefield {
 
 PatchSolver::PatchSolver(const Host &host, MPI_Comm team, PatchParts parts, double radius)
     : nodes_(team, parts.level.nodes.owned()), energy_(host, nodes_, parts),
-      levels_(energy_.space(), [this, level = std::move(parts.level)]() mutable { level.nodes = nodes_; return std::move(level); }, static_cast<double>(host.scenario.settings().cellsPerRank)),
+      levels_(
+          energy_.space(),
+          [this, level = std::move(parts.level)]() mutable {
+            level.nodes = nodes_;
+            return std::move(level);
+          },
+          static_cast<double>(host.scenario.settings().cellsPerRank)),
       host_{host.scenario, energy_.space(), energy_.assembler(), levels_, energy_.inner(), {}}, tips_(host_, radius) {
   for (const PatchParts::Node &node : parts.nodes) host_.damageLimits.push_back(node.damageLimit);
   for (Owned<Vec> *vector : {&x_, &gradient_, &lower_, &upper_}) *vector = host_.space.createVector();
@@ -17,7 +23,7 @@ PatchSolver::PatchSolver(const Host &host, MPI_Comm team, PatchParts parts, doub
   TRY(TaoSetHessian(tao_, host_.assembler.matrix(), host_.assembler.matrix(), hessian, this));
   if (host.scenario.reassemblyTolerance(Fields::both) > 0) TRY(TaoRMTRSetHessianUpdate(tao_, updateHessian, this));
   // The tip stops once it has used up the patch's energy. To settle it further would be wasted, as the rest then moves.
-  TRY(TaoSetTolerances(tao_, 0, 0, getenv("PT") ? atof(getenv("PT")) : 0.03));
+  TRY(TaoSetTolerances(tao_, 0, 0, 0.03));
   TRY(TaoSetMaximumIterations(tao_, 100));
   TRY(TaoSetConvergenceTest(tao_, convergenceTest, this));
   TRY(TaoRMTRSetCoordinates(tao_, host_.space.createCoordinateVector()));
@@ -58,7 +64,6 @@ bool PatchSolver::solve() {
   energy_.anchor(x_, gradient_);
   if (fresh_) levels_.renew(tao_, x_);
   TRY(TaoSolve(tao_));
-  if (getenv("PV")) { PetscInt n, k; TaoConvergedReason r; TaoGetConvergedReason(tao_,&r); TaoGetIterationNumber(tao_, &n); TaoGetLinearSolveIterations(tao_,&k); printf("P %s nodes %d inner %d its %d cyc %d reason %d\n", tips_.hasRoom()?"outer":"   in", nodes_.total(), (int)std::count(host_.inner.begin(),host_.inner.end(),1), n, k, r); }
   fresh_ = false;
   return outgrown_;
 }

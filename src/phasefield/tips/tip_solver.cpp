@@ -7,12 +7,11 @@
 namespace phasefield {
 namespace {
 
-double env(const char *name, double otherwise) { return getenv(name) ? atof(getenv(name)) : otherwise; }
 constexpr double runningGrowth = 0.05, creepingChange = 0.003; // of the damage in one step
 constexpr double tipSpacing = 2;                               // in length scales
 constexpr int creepingIterations = 6;
-const double radiusRatio = env("G", 6);
-const double usableShare = 0.5, leadingShare = env("SH", 0.5); // of a patch's radius
+constexpr double radiusRatio = 6;
+constexpr double usableShare = 0.5, leadingShare = 0.5; // of a patch's radius
 
 PetscLogStage stageOfPatches(bool outer) {
   static const PetscLogStage stages[] = {registerStage("Tip patches"), registerStage("Outer patches")};
@@ -23,7 +22,7 @@ PetscLogStage stageOfPatches(bool outer) {
 
 double TipSolver::narrowestRadius() const {
   // The offset keeps the rim off the nodes of a regular mesh, where rounding could make the ranks disagree.
-  return ((host_.space.dimension() == 2 ? env("R2", 8) : env("R3", 4)) + 0.0123456789) * host_.scenario.law().lengthScale;
+  return ((host_.space.dimension() == 2 ? 8 : 4) + 0.0123456789) * host_.scenario.law().lengthScale;
 }
 
 bool TipSolver::hasRoom() const { return widest_ > 1.5 * narrowestRadius(); }
@@ -52,7 +51,8 @@ bool TipSolver::patchServes(const Tips &tips) const {
 double TipSolver::chooseRadius(const Tips &tips) const {
   const Discretisation &space = host_.space;
   std::vector<double> radii{narrowestRadius()};
-  while (radii.back() * radiusRatio < std::min(widest_ / 2, space.extent())) radii.push_back(radii.back() * radiusRatio);
+  while (radii.back() * radiusRatio < std::min(widest_ / 2, space.extent()))
+    radii.push_back(radii.back() * radiusRatio);
   std::vector<double> counts(radii.size(), 0.0);
   for (PetscInt node = 0; node < space.nodes().owned(); ++node) {
     const double distance = tips.distanceFrom(space.position(node), radii.back());
@@ -79,7 +79,7 @@ bool TipSolver::correct(Tao tao, Vec x, Vec step, Vec correction) {
   else
     quietIterations_ = 0;
   const bool inPatch = widest_ < PETSC_MAX_REAL;
-  if (tips.empty() || (!creeping && !inPatch && runningIterations_ < env("WAIT", 2)) || host_.isOutgrown(x)) return false;
+  if (tips.empty() || (!creeping && !inPatch && runningIterations_ < 2) || host_.isOutgrown(x)) return false;
 
   Patch::State state{x, nullptr, nullptr, nullptr};
   TRY(TaoGetGradient(tao, &state.gradient, nullptr, nullptr));
@@ -90,7 +90,9 @@ bool TipSolver::correct(Tao tao, Vec x, Vec step, Vec correction) {
     patch_.reset();
     const double radius = chooseRadius(tips);
     if (radius == 0) return false;
-    patch_.emplace(host_, Neighbourhood{tips.extrapolated(former_, leadingShare * radius), radius}, state);
+    // A ledge lies between faces that are already apart, so it moves nothing far away.
+    const bool hasFarField = host_.space.dimension() == 2 || !creeping;
+    patch_.emplace(host_, Neighbourhood{tips.extrapolated(former_, leadingShare * radius), radius, hasFarField}, state);
     former_ = tips;
   }
   const LoggedStage stage(stageOfPatches(patch_->around().radius > narrowestRadius()));

@@ -11,6 +11,7 @@ struct NodeLevel {
     atCrack = 1, // its function reaches into broken cells
     twin = 2,    // it stands for the node before it, on the other side of a crack
     pinned = 4,  // it is never dropped
+    adrift = 8,  // its function lies deep in broken cells
   };
 
   Partition nodes;
@@ -20,8 +21,8 @@ struct NodeLevel {
   std::vector<std::uint8_t> marks;
 };
 
-// Collective. The parents that nodal interpolations imply, which go from the coarsest level up. Each coarse node must be
-// copied by a finer one.
+// Collective. The parents that nodal interpolations imply, which go from the coarsest level up. Each coarse node must
+// be copied by a finer one.
 SparseRows parentsFrom(const Partition &nodes, const std::vector<Owned<Mat>> &interpolations, PetscInt blockSize);
 
 // Collective. The same level with other owners. A twin that is parted from its node becomes a node of its own.

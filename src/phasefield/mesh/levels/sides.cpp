@@ -83,7 +83,9 @@ public:
 
 private:
   Mail<Stranger> sendStrangers() {
-    const auto global = [&](PetscInt node) { return node < owned_ ? fine_.nodes.first() + node : ghosts_[node - owned_]; };
+    const auto global = [&](PetscInt node) {
+      return node < owned_ ? fine_.nodes.first() + node : ghosts_[node - owned_];
+    };
     std::vector<Stranger> records;
     std::vector<int> ranks;
     for (PetscInt node = 0; !ghosts_.empty() && node < owned_; ++node)
@@ -148,23 +150,32 @@ private:
           support_.join(place, support_.placeOfLocal(neighbour));
   }
 
+  int marksOf(PetscInt member) const {
+    return static_cast<int>(strangerAt(member) ? strangerAt(member)->mark : fine_.marks[rowOfWeight_[member]]);
+  }
+
+  // A part that is adrift holds nothing together, and is not worth a function of its own.
   void divide(PetscInt centre) {
     const SparseRows::Columns members = members_.columnsOf(centre);
-    const bool atCrack = std::any_of(members.begin(), members.end(), [&](PetscInt member) {
-      return (strangerAt(member) ? strangerAt(member)->mark : fine_.marks[rowOfWeight_[member]]) & NodeLevel::atCrack;
-    });
-    const PetscInt own = addSide(centre, atCrack ? NodeLevel::atCrack : 0);
-    if (!atCrack) {
-      for (const PetscInt member : members) sideOf(member) = own;
-      return;
+    int ofAny = 0, ofAll = NodeLevel::adrift;
+    for (const PetscInt member : members) {
+      ofAny |= marksOf(member);
+      ofAll &= marksOf(member);
     }
+    const PetscInt own = addSide(centre, (ofAny & NodeLevel::atCrack) | ofAll);
+    for (const PetscInt member : members) sideOf(member) = own;
+    if (!(ofAny & NodeLevel::atCrack) || ofAll) return;
     joinMembers(members);
-    ofLeaders_.assign(support_.size(), -1);
-    ofLeaders_[support_.leaderOf(support_.placeOfLocal(centre))] = own;
+    constexpr PetscInt isAdrift = -2, isSolid = -1;
+    ofLeaders_.assign(support_.size(), isAdrift);
+    for (int place = 0; place < support_.size(); ++place)
+      if (!(marksOf(members.first[place]) & NodeLevel::adrift)) ofLeaders_[support_.leaderOf(place)] = isSolid;
+    PetscInt &ofCentre = ofLeaders_[support_.leaderOf(support_.placeOfLocal(centre))];
+    (ofCentre == isSolid ? ofCentre : *std::find(ofLeaders_.begin(), ofLeaders_.end(), isSolid)) = own;
     for (int place = 0; place < support_.size(); ++place) {
       PetscInt &side = ofLeaders_[support_.leaderOf(place)];
-      if (side < 0) side = addSide(centre, NodeLevel::atCrack | NodeLevel::twin);
-      sideOf(members.first[place]) = side;
+      if (side == isSolid) side = addSide(centre, NodeLevel::atCrack | NodeLevel::twin);
+      if (side != isAdrift) sideOf(members.first[place]) = side;
     }
     support_.clear();
   }

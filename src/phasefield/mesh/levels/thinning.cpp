@@ -52,7 +52,8 @@ SparseRows weightsOfKept(const NodeLevel &level, const SparseRows &parents, cons
 }
 
 // Away from cracks, it is enough to follow the links that end at a kept node. `weights` has the ghosts' rows too.
-SparseRows joinCoarseNodes(const NodeLevel &fine, const SparseRows &joined, SparseRows weights, const Partition &nodes) {
+SparseRows joinCoarseNodes(const NodeLevel &fine, const SparseRows &joined, SparseRows weights,
+                           const Partition &nodes) {
   const std::vector<PetscInt> ghosts = localize(nodes, weights.columns);
   const PetscInt count = nodes.owned() + static_cast<PetscInt>(ghosts.size());
   weights.values.clear();
@@ -105,18 +106,25 @@ std::optional<Thinning> thinOut(const NodeLevel &fine) {
 }
 
 std::vector<Owned<Mat>> createInterpolations(const NodeLevel &finest, int blockSize, double leastOfRank) {
-  // Where a large coarse mesh keeps a level from shrinking, the solver coarsens that mesh by itself.
-  constexpr double smallEnough = 150, large = 2000, mostKept = 0.7;
+  // On several ranks each level costs messages, however small it is.
+  const double smallEnough = sizeOf(finest.nodes.comm()) > 1 ? 400 : 150; // in unknowns
+  constexpr double large = 2000, mostKept = 0.7;
+  const auto unknownsOf = [&](const NodeLevel &level) { return static_cast<double>(level.nodes.total()) * blockSize; };
   std::vector<Owned<Mat>> interpolations;
   std::optional<Thinning> last;
-  for (const NodeLevel *level = &finest; static_cast<double>(level->nodes.total()) * blockSize > smallEnough;
-       level = &last->coarse) {
-    const auto before = static_cast<double>(level->nodes.total());
+  for (const NodeLevel *level = &finest; unknownsOf(*level) > smallEnough; level = &last->coarse) {
+    const double before = unknownsOf(*level);
     std::optional<Thinning> next = thinOut(*level);
-    if (!next) break;
-    const Partition &nodes = next->coarse.nodes;
-    if (static_cast<double>(nodes.total()) > mostKept * before && before * blockSize > large) break;
+    while (next && unknownsOf(next->coarse) > mostKept * before) {
+      std::optional<Thinning> further = thinOut(next->coarse);
+      if (!further) break;
+      further->weights = product(std::move(next->weights), next->coarse.nodes, std::move(further->weights));
+      next = std::move(further);
+    }
+    // Where a large coarse mesh keeps a level from shrinking, the solver coarsens that mesh by itself.
+    if (!next || unknownsOf(next->coarse) > (before > large ? mostKept : 0.9) * before) break;
     gatherOnFewerRanks(next->coarse, leastOfRank);
+    const Partition &nodes = next->coarse.nodes;
     Owned<Mat> &repeated = *interpolations.emplace(interpolations.begin());
     TRY(MatCreateMAIJ(matrixFromRows(nodes.comm(), next->weights, nodes.owned()), blockSize, repeated.put()));
     last = std::move(next);

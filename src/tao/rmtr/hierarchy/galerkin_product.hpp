@@ -12,12 +12,6 @@ namespace taormtr {
 // One byte for each owned node. In a mask, bit c is set if the node's unknown c is held fixed.
 using NodeFlags = std::vector<std::uint8_t>;
 
-// Collective.
-inline double flaggedShare(MPI_Comm comm, const NodeFlags &flags) {
-  const auto [flagged, all] = sumsOver(comm, std::count(flags.begin(), flags.end(), 1), flags.size());
-  return flagged / all;
-}
-
 class GalerkinProduct {
 public:
   explicit GalerkinProduct(const Prolongation &prolongation) : prolongation_(prolongation) {}

@@ -122,12 +122,13 @@ double TruncatedMultigrid::truncate(const std::vector<float> &free, double worth
     if (!allStale_)
       for (PetscInt k = own.starts[node]; k < own.starts[node + 1]; ++k) staleRows_[own.columns[k]] = 1;
   }
-  const double changes = sumOver(matrix_.comm(), localChanges);
+  const auto [changes, stale, rows] =
+      sumsOver(matrix_.comm(), localChanges, std::count(staleRows_.begin(), staleRows_.end(), 1), staleRows_.size());
   if (changes > 0) stages_[top_]->smoother.remask(mask_, changed);
   coarseLevelsCurrent_ = coarseLevelsCurrent_ && changes == 0;
   // The coarse rows that need forming again are a larger share than the fine ones.
-  const auto cost = [&] { return allStale_ ? 1 : std::min(1.0, 2 * flaggedShare(matrix_.comm(), staleRows_)); };
-  if (coarseLevelsUsable_ && (coarseLevelsCurrent_ || cost() > worth)) return changes;
+  const double cost = allStale_ ? 1 : std::min(1.0, 2 * stale / rows);
+  if (coarseLevelsUsable_ && (coarseLevelsCurrent_ || cost > worth)) return changes;
   // A mask on another rank may have changed.
   for (PetscInt node = 0; matrix_.hasRemote() && node < matrix_.rows(); ++node)
     if (remote.starts[node] < remote.starts[node + 1]) staleRows_[node] = 1;

@@ -5,8 +5,8 @@
 
 namespace taormtr {
 
-// Marks the nodes, each of `nodeSize` unknowns, that lie in some of a matrix's own block rows.
-static NodeFlags flagRows(Mat matrix, IS blockRows, int nodeSize) {
+// Marks the nodes, each of `nodeSize` unknowns, that lie in some of a matrix's own block rows. Also gives their share.
+static std::pair<NodeFlags, double> flagRows(Mat matrix, IS blockRows, int nodeSize) {
   PetscInt first = 0, end = 0, size = 1, count = 0;
   const PetscInt *rows = nullptr;
   TRY(MatGetOwnershipRange(matrix, &first, &end));
@@ -21,8 +21,10 @@ static NodeFlags flagRows(Mat matrix, IS blockRows, int nodeSize) {
     else
       for (PetscInt c = 0; c < size; c += nodeSize) flags[(rows[k] * size + c - first) / nodeSize] = 1;
   TRY(ISRestoreIndices(blockRows, &rows));
-  RAISE_IF_ANY(commOf(matrix), PETSC_ERR_ARG_OUTOFRANGE, problem);
-  return flags;
+  const auto [problems, flagged, all] =
+      sumsOver(commOf(matrix), problem.size(), std::count(flags.begin(), flags.end(), 1), flags.size());
+  if (problems > 0) RAISE_IF_ANY(commOf(matrix), PETSC_ERR_ARG_OUTOFRANGE, problem);
+  return {std::move(flags), flagged / all};
 }
 
 MultigridSolver::MultigridSolver(const Hierarchy &hierarchy, CoarseLinearSolver &coarseSolver,
@@ -37,9 +39,9 @@ double MultigridSolver::setMatrix(Mat entries, IS changed) {
     matrixLoaded_ = false;
     return 1;
   }
-  const NodeFlags rows = flagRows(entries, changed, wanted);
+  const auto [rows, share] = flagRows(entries, changed, wanted);
   if (matrixLoaded_) multigrid_.updateMatrix(matrix_, rows);
-  return flaggedShare(matrix_.comm(), rows);
+  return share;
 }
 
 Outcome MultigridSolver::solve(BoxQuadratic &quadratic, Goal goal, int sweeps) {

@@ -29,7 +29,7 @@ void AcceleratedCycle::restart() {
   hessians_.restart();
   search_.restart();
   reach_ = {};
-  startFromCoarseLevels_ = false;
+  startFromCoarseLevels_ = foundIntact_ = false;
   accuracy_.restart();
 }
 
@@ -83,13 +83,15 @@ void AcceleratedCycle::updateHessian() {
 // The solver holds pointers into the matrix, which the program may reassemble or replace at any time.
 bool AcceleratedCycle::needsHessian() {
   if (hessians_.next() != Source::evaluation &&
-      (loadedHessian_ != descent_.hessianEvaluations() || !descent_.hessianIsIntact()))
+      (loadedHessian_ != descent_.hessianEvaluations() || (!foundIntact_ && !descent_.hessianIsIntact())))
     hessians_.forget();
+  foundIntact_ = true;
   return hessians_.next() == Source::evaluation;
 }
 
 void AcceleratedCycle::prepareHessian() {
   if (needsHessian()) hessian_ = descent_.hessian();
+  foundIntact_ = false;
   if (hessians_.next() == Source::update) return updateHessian();
   if (std::exchange(loadedHessian_, descent_.hessianEvaluations()) != descent_.hessianEvaluations())
     solver_->setMatrix(hessian_.entries, nullptr);

@@ -58,7 +58,8 @@ private:
   AccuracyPolicy accuracy_;
 
   bool startFromCoarseLevels_ = false, metConcavity_ = false;
-  bool heldBack_ = false; // the radius alone kept the last step short
+  bool heldBack_ = false;    // the radius alone kept the last step short
+  bool foundIntact_ = false; // the Hessian, for the coming step. To ask costs a reduction.
 };
 
 } // namespace taormtr
