@@ -40,7 +40,7 @@ Answer pushOnPatch(const Specimen &specimen, bool hasFarField, PetscInt cellsPer
   }
   const Patch::State state{x, gradient, lower, upper};
   Patch patch(host, {Tips({centre}), 0.17, hasFarField}, state);
-  EXPECT_FALSE(patch.minimise(state, correction));
+  EXPECT_FALSE(patch.minimise(state, 1e-5, correction));
   assembler.hessian(scenario.law(), x);
   return {-dot(gradient, correction), dot(correction, times(assembler.matrix(), correction))};
 }

@@ -59,12 +59,12 @@ void Patch::load(const std::vector<double> &restricted) const {
   }
 }
 
-bool Patch::minimise(const State &state, Vec correction) {
+bool Patch::minimise(const State &state, double share, Vec correction) {
   std::vector<double> values = restrictState(state);
   bool outgrown = false;
   if (solver_) {
     load(values);
-    outgrown = solver_->solve();
+    outgrown = solver_->solve(share);
     const Reader x(solver_->x());
     for (PetscInt i = 0; i < x.size(); ++i) values[i * items + valueItem] = x[i] - values[i * items + valueItem];
   }

@@ -20,8 +20,8 @@ public:
   ~Patch();
 
   const Neighbourhood &around() const { return around_; }
-  // Returns whether a crack has outgrown the patch.
-  bool minimise(const State &state, Vec correction);
+  // Until so much of the gradient is left. Returns whether a crack has outgrown the patch.
+  bool minimise(const State &state, double share, Vec correction);
 
 private:
   std::vector<double> restrictState(const State &state) const;

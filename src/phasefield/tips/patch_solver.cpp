@@ -22,8 +22,6 @@ PatchSolver::PatchSolver(const Host &host, MPI_Comm team, PatchParts parts, doub
   TRY(TaoSetObjectiveAndGradient(tao_, nullptr, objectiveAndGradient, this));
   TRY(TaoSetHessian(tao_, host_.assembler.matrix(), host_.assembler.matrix(), hessian, this));
   if (host.scenario.reassemblyTolerance(Fields::both) > 0) TRY(TaoRMTRSetHessianUpdate(tao_, updateHessian, this));
-  // The tip stops once it has used up the patch's energy. To settle it further would be wasted, as the rest then moves.
-  TRY(TaoSetTolerances(tao_, 0, 0, 0.03));
   TRY(TaoSetMaximumIterations(tao_, 100));
   TRY(TaoSetConvergenceTest(tao_, convergenceTest, this));
   TRY(TaoRMTRSetCoordinates(tao_, host_.space.createCoordinateVector()));
@@ -60,7 +58,8 @@ PetscErrorCode PatchSolver::convergenceTest(Tao tao, void *self) {
   });
 }
 
-bool PatchSolver::solve() {
+bool PatchSolver::solve(double share) {
+  TRY(TaoSetTolerances(tao_, 0, 0, share));
   energy_.anchor(x_, gradient_);
   if (fresh_) levels_.renew(tao_, x_);
   TRY(TaoSolve(tao_));

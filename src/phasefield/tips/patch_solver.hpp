@@ -16,8 +16,8 @@ public:
   Vec gradient() const { return gradient_; }
   Vec lower() const { return lower_; }
   Vec upper() const { return upper_; }
-  // Returns whether a crack has outgrown the patch.
-  bool solve();
+  // Until so much of the gradient is left. Returns whether a crack has outgrown the patch.
+  bool solve(double share);
 
 private:
   static PetscErrorCode objectiveAndGradient(Tao, Vec x, PetscReal *f, Vec g, void *self);

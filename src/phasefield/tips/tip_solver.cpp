@@ -47,10 +47,12 @@ bool TipSolver::patchServes(const Tips &tips) const {
          });
 }
 
-// The widest of a geometric series that holds no more than its share of the nodes. Zero if there is none.
-double TipSolver::chooseRadius(const Tips &tips) const {
+// The widest of a geometric series that holds no more than its share of the nodes. Zero if there is none. With leeway,
+// twice the narrowest comes next.
+double TipSolver::chooseRadius(const Tips &tips, bool wantsLeeway) const {
   const Discretisation &space = host_.space;
   std::vector<double> radii{narrowestRadius()};
+  if (wantsLeeway) radii.push_back(2 * radii[0]);
   while (radii.back() * radiusRatio < std::min(widest_ / 2, space.extent()))
     radii.push_back(radii.back() * radiusRatio);
   std::vector<double> counts(radii.size(), 0.0);
@@ -84,19 +86,21 @@ bool TipSolver::correct(Tao tao, Vec x, Vec step, Vec correction) {
   Patch::State state{x, nullptr, nullptr, nullptr};
   TRY(TaoGetGradient(tao, &state.gradient, nullptr, nullptr));
   TRY(TaoGetVariableBounds(tao, &state.lower, &state.upper));
+  // A ledge lies between faces that are already apart, so it moves nothing far away.
+  const bool onLedge = creeping && host_.space.dimension() == 3;
   if (!patchServes(tips)) {
     static const PetscLogEvent event = registerEvent("TipPatchSetUp");
     const LoggedScope scope(event);
     patch_.reset();
-    const double radius = chooseRadius(tips);
+    const double radius = chooseRadius(tips, onLedge && !inPatch);
     if (radius == 0) return false;
-    // A ledge lies between faces that are already apart, so it moves nothing far away.
-    const bool hasFarField = host_.space.dimension() == 2 || !creeping;
-    patch_.emplace(host_, Neighbourhood{tips.extrapolated(former_, leadingShare * radius), radius, hasFarField}, state);
+    patch_.emplace(host_, Neighbourhood{tips.extrapolated(former_, leadingShare * radius), radius, !onLedge}, state);
     former_ = tips;
   }
   const LoggedStage stage(stageOfPatches(patch_->around().radius > narrowestRadius()));
-  if (patch_->minimise(state, correction)) patch_.reset();
+  // The tip stops once it has used up the patch's energy. To settle it further would be wasted, as the rest then moves.
+  // What drives a kink is only a small part of the gradient.
+  if (patch_->minimise(state, onLedge ? 0.002 : 0.03, correction)) patch_.reset();
   return true;
 }
 

@@ -23,7 +23,7 @@ private:
   Tips findCreep(Vec step);
   bool patchServes(const Tips &tips) const;
   double narrowestRadius() const;
-  double chooseRadius(const Tips &tips) const;
+  double chooseRadius(const Tips &tips, bool wantsLeeway) const;
 
   Host &host_;
   double widest_;

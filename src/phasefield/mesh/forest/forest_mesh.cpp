@@ -7,10 +7,10 @@
 
 namespace phasefield {
 
-// Cracks lie in the finest cells, and it is mostly those that are assembled again, and searched for patches.
+// Cracks lie in the finest cells, and it is mostly those that are assembled again.
 static std::shared_ptr<ForestMesh> shareOut(MPI_Comm comm, const std::shared_ptr<const Trees> &trees,
                                             std::unique_ptr<Forest> forest) {
-  static const double ofFinest = getenv("WF") ? atof(getenv("WF")) : 1;
+  constexpr double ofFinest = 1.2;
   std::vector<double> work;
   for (const Leaf &leaf : forest->leaves()) work.push_back(trees->missingRefinements(leaf) == 0 ? ofFinest : 1);
   forest->partition(work);
