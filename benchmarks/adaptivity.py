@@ -12,13 +12,10 @@ NO_FILES = "-pf_output_interval 0 -pf_checkpoint_interval 0"
 # The case, its refinements, their name, and the axis of its force.
 COMPARED = [("tension-2d", 7, "512²", "y"), ("shear-2d", 7, "512²", "x"), ("tension-2d", 8, "1024²", "y"),
             ("tension", 4, "refinement 4", "y"), ("shear", 4, "refinement 4", "x")]
-# With the unknowns of the uniform mesh in place of the axis, and the ranks.
-BEYOND = [("tension-2d", 10, "4096²", 50_362_371, 1), ("tension", 5, "refinement 5", 6_830_340, 1),
-          ("tension", 5, "refinement 5", 6_830_340, 2)]
 
 
-def adaptive(case: str, refinements: int, ranks: int = 1, repeat: int = 0) -> Run:
-    run = fracture(f"adaptive-{case}-{refinements}-{ranks}-{repeat}", case, refinements, f"-pf_adapt {NO_FILES}", ranks)
+def adaptive(case: str, refinements: int, repeat: int = 0) -> Run:
+    run = fracture(f"adaptive-{case}-{refinements}-{repeat}", case, refinements, f"-pf_adapt {NO_FILES}")
     if not run.finished:
         disagreements.append(f"{run.folder.name} did not converge")
     return run
@@ -45,16 +42,6 @@ def against_uniform() -> None:
                                       "MB", "Ratio of times", "Gaps in peak force, fracture energy"], rows)
 
 
-def beyond_uniform() -> None:
-    rows = []
-    for case, refinements, size, unknowns, ranks in BEYOND:
-        run = adaptive(case, refinements, ranks)
-        rows.append([f"`{case}`, {size}", f"{unknowns:,}", ranks, f"{run.column('unknowns')[-1]:,.0f}", run.iterations,
-                     run.verdict(f"{run.seconds:.1f}"), megabytes(run)])
-    publish(PAGE, "beyond-uniform", ["Case", "Unknowns if uniform", "Ranks", "Last unknowns", "Iterations", "Seconds",
-                                     "MB"], rows)
-
-
 def picture() -> None:
     run = fracture("shear-2d", "shear-2d", None,
                    "-pf_preset accurate -pf_length_scale 0.008 -pf_resolution 4 -pf_output_interval 1000")
@@ -63,5 +50,5 @@ def picture() -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, [against_uniform, beyond_uniform, picture])
+    main(__doc__, [against_uniform, picture])
     sys.exit("\n".join(disagreements) or None)

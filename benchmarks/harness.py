@@ -61,6 +61,10 @@ class Run:
         rows = [line.split() for line in self.log.splitlines() if line.startswith(name + " ")]
         return [sum(float(row[k]) for row in rows) for k in (1, 3, 7, 9)]
 
+    def total(self, name: str) -> float:
+        """The busiest rank's, in the summary of -log_view."""
+        return self.number(rf"^{re.escape(name)}: +(\S+)")
+
     def verdict(self, value: str) -> str:
         """The value if the run finished, and otherwise how far it came."""
         if self.finished:
@@ -75,6 +79,8 @@ def execute(name: str, command: Sequence[str], ranks: int = 1, limit: Optional[f
     folder = RESULTS / name
     record = folder / "record.json"
     words = ["mpiexec", "-n", str(ranks), *command] if ranks > 1 else list(command)
+    # Ranks that share a core must not spin while they wait.
+    crowded = {"OMPI_MCA_mpi_yield_when_idle": "1"} if ranks > (os.cpu_count() or 1) else {}
     identity = " ".join(words).replace(str(BUILD), "BUILD")
     if record.exists() and (known := json.loads(record.read_text()))["command"] == identity:
         return Run(folder, known["seconds"], known["status"])
@@ -83,7 +89,8 @@ def execute(name: str, command: Sequence[str], ranks: int = 1, limit: Optional[f
     print(f"{name} ...", end=" ", flush=True)
     start = time.perf_counter()
     with open(folder / "log.txt", "w") as log, subprocess.Popen(
-            words, cwd=folder, stdout=log, stderr=log, env=ENVIRONMENT, start_new_session=True) as process:
+            words, cwd=folder, stdout=log, stderr=log, env={**ENVIRONMENT, **crowded},
+            start_new_session=True) as process:
         try:
             status: Optional[int] = process.wait(limit)
         except subprocess.TimeoutExpired:

@@ -3,7 +3,7 @@
 
 import math
 import re
-from typing import Optional, Sequence
+from typing import Sequence
 
 import numpy as np
 
@@ -13,14 +13,12 @@ from study_pictures import Array, broken_points, draw
 PAGE = "validation.md"
 CASES = ["surfing", "thermal-shock", "cohesive-bar", "l-panel-concrete", "holed-plate", "three-hole-beam", "penny",
          "brazilian-disc"]
-PATIENCE = 6  # the peer is stopped at this many times our processor time
 
 
-def study(case: str, variant: str = "", options: str = "", cpu_limit: Optional[float] = None) -> Run:
+def study(case: str, variant: str = "", options: str = "") -> Run:
     """The shell's `times` puts the processor time into the log."""
-    limit = "" if cpu_limit is None else f"ulimit -t {math.ceil(cpu_limit)}; "
     return execute(f"published/{case}{variant}",
-                   ["bash", "-c", limit + '"$@"; status=$?; times; exit $status', "bash", str(BUILD / "bin/phasefield"),
+                   ["bash", "-c", '"$@"; status=$?; times; exit $status', "bash", str(BUILD / "bin/phasefield"),
                     "-options_file", f"{ROOT}/share/cases/{case}.opts", *options.split(),
                     *"-pf_output_interval 1000 -pf_checkpoint_interval 0 -pf_output_dir .".split()])
 
@@ -160,12 +158,9 @@ def speed() -> None:
     for case in CASES:
         ours = study(case)
         seconds = user_seconds(ours)
-        peer = study(case, "-staggered", solver("staggered"), 1.05 * PATIENCE * seconds + 0.3)
-        ratio, steps = user_seconds(peer) / seconds, len(ours.column("step"))
-        progress = f" (in step {round(sum(peer.column('converged'))) + 1} of {steps})"
+        peer = study(case, "-staggered", solver("staggered"))
         rows.append([f"`{case}.opts`", f"{ours.column('unknowns')[-1]:,.0f}", ours.verdict(f"{seconds:.1f}"),
-                     f"{user_seconds(peer):.1f}" + ("" if peer.finished else progress),
-                     f"{ratio:.1f}" if peer.finished else "fails" if peer.status == 1 else f"over {ratio:.1f}"])
+                     f"{user_seconds(peer):.1f}", peer.verdict(f"{user_seconds(peer) / seconds:.1f}")])
     publish(PAGE, "study-speed", ["Case", "Last unknowns", "Default, s", "`staggered.opts`, s", "Ratio"], rows)
 
 

@@ -25,7 +25,7 @@ class Program:
             pytest.skip("needs p4est")
         self.folder = folder or next(self.folders)
         # Meshes of the tests' size would otherwise stay on one rank.
-        shared = "-pf_cells_per_rank 20" if settings.get("ranks", 1) > 1 else ""
+        shared = "-pf_cells_per_rank 1" if settings.get("ranks", 1) > 1 else ""
         self.result = run(PHASEFIELD, shared, *options, "-pf_output_dir", self.folder, **settings)
         return self.result
 

@@ -36,7 +36,9 @@ def test_refining_everything_is_the_uniform_run(phasefield, name, refinements, r
 
 
 @pytest.mark.parametrize("name, refinements, column, options", [
-    ("shear-2d", 5, "reaction_top_x", "-pf_steps 13"),
+    ("shear-2d", 5, "reaction_top_x", "-pf_steps 13 -pf_cells_per_rank 1000"),
+    ("shear-2d", 5, "reaction_top_x", "-pf_steps 12 -pf_load_increment 1.1e-3"),
+    ("shear-2d", 6, "reaction_top_x", "-pf_steps 13"),
     ("tension", 2, "reaction_top_y", "-pf_load_increment 1e-3 -pf_steps 11")])
 @pytest.mark.slow
 def test_one_to_four_ranks_agree(phasefield, name, refinements, column, options):

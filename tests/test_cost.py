@@ -24,6 +24,7 @@ def test_a_crack_four_times_as_long_takes_few_more_iterations_of_the_whole_mesh(
     assert cycles["Main Stage"] < 5 * long["iterations"][0] and cycles["Outer patches"] < cycles["Tip patches"] / 2
 
 
+@pytest.mark.slow
 def test_forty_tips_get_patches(phasefield):
     teeth = [f"c{k}" for k in range(40)]
     comb = ["-pf_specimen_size 40,1 -pf_specimen_cells 40,1 -pf_specimen_notch 0 -dm_refine_hierarchy 6 -pf_model at1",

@@ -73,6 +73,9 @@ void spareLoneProcessTheNetwork() {
   setenv("OMPI_MCA_pml", "ob1", 0);
 }
 
+// On several threads, PT-Scotch gives another partition each time, and a crack's path may depend on that.
+void makePartitionsRepeat() { setenv("SCOTCH_PTHREAD_NUMBER", "1", 0); }
+
 // Each new mesh frees and takes arrays of about the same sizes, and fresh pages from the system are slow to touch.
 void keepFreedMemory() {
 #if defined(__GLIBC__)
@@ -106,6 +109,7 @@ int main(int argc, char **argv) {
   }
   spareLoneProcessTheNetwork();
   keepFreedMemory();
+  makePartitionsRepeat();
   MPI_Init(&argc, &argv);
   int status = 1;
   (void)guarded([&] {

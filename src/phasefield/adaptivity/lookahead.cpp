@@ -9,6 +9,7 @@ namespace {
 
 // In length scales.
 constexpr double binSide = 3, tipRadius = 4, leastFitRadius = 8, halfWidth = 2, shortestReach = 4, longestReach = 256;
+constexpr double longRun = 12;
 constexpr double brokenDamage = 0.8;
 
 struct Cloud {
@@ -79,14 +80,14 @@ std::optional<Lookahead::Strip> fitStrip(Cloud cloud, const Ball &ball, double r
 } // namespace
 
 double Lookahead::reachFrom(const Point &tip, double lengthScale, int dimension) const {
-  // In 3D a strip is a disc, which wastes more cells if the crack stops or turns.
-  const double growth = dimension == 2 ? 2 : 1.5;
-  double nearest = PETSC_MAX_REAL, reach = 0;
+  double nearest = PETSC_MAX_REAL, followed = 0;
   for (const Strip &strip : former_)
     if (const double run = length(tip - strip.tip); run < nearest) {
       nearest = run;
-      reach = growth * std::min(run, strip.reach + strip.halfWidth);
+      followed = std::min(run, strip.reach + strip.halfWidth);
     }
+  // A short run may well end soon. In 3D a strip is a disc, which wastes more cells if the crack stops or turns.
+  const double reach = (dimension == 2 && followed > longRun * lengthScale ? 2 : 1.5) * followed;
   return std::clamp(reach, shortestReach * lengthScale, longestReach * lengthScale);
 }
 

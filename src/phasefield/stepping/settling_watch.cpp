@@ -5,7 +5,8 @@
 namespace phasefield {
 
 bool SettlingWatch::hasJustSettled(Vec x, PetscInt iteration) {
-  constexpr double large = 0.05;
+  // The rules must find what they would at the solution, or the mesh would depend on the path to it.
+  constexpr double large = 0.05, small = 0.003;
   const Reader values(x);
   damage_.resize(values.size() / blockSize_);
   double change = 0;
@@ -16,7 +17,7 @@ bool SettlingWatch::hasJustSettled(Vec x, PetscInt iteration) {
   if (iteration == 0) return false;
   change = maxOver(commOf(x), change);
   moving_ = moving_ || change > large;
-  return change <= large && std::exchange(moving_, false);
+  return change < small && std::exchange(moving_, false);
 }
 
 } // namespace phasefield

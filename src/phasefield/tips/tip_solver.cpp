@@ -47,11 +47,12 @@ bool TipSolver::patchServes(const Tips &tips) const {
          });
 }
 
-// The widest of a geometric series that holds no more than its share of the nodes. Zero if there is none. With leeway,
-// twice the narrowest comes next.
+// The widest of a geometric series that holds no more than its share of the nodes. Zero if there is none. On a small
+// mesh in 2D, or among many tips, half the narrowest must do. With leeway, twice the narrowest comes next.
 double TipSolver::chooseRadius(const Tips &tips, bool wantsLeeway) const {
   const Discretisation &space = host_.space;
   std::vector<double> radii{narrowestRadius()};
+  if (space.dimension() == 2 && !isInPatch()) radii.insert(radii.begin(), radii[0] / 2);
   if (wantsLeeway) radii.push_back(2 * radii[0]);
   while (radii.back() * radiusRatio < std::min(widest_ / 2, space.extent()))
     radii.push_back(radii.back() * radiusRatio);
@@ -80,8 +81,7 @@ bool TipSolver::correct(Tao tao, Vec x, Vec step, Vec correction) {
     tips = findCreep(step);
   else
     quietIterations_ = 0;
-  const bool inPatch = widest_ < PETSC_MAX_REAL;
-  if (tips.empty() || (!creeping && !inPatch && runningIterations_ < 2) || host_.isOutgrown(x)) return false;
+  if (tips.empty() || (!creeping && !isInPatch() && runningIterations_ < 2) || host_.isOutgrown(x)) return false;
 
   Patch::State state{x, nullptr, nullptr, nullptr};
   TRY(TaoGetGradient(tao, &state.gradient, nullptr, nullptr));
@@ -92,7 +92,7 @@ bool TipSolver::correct(Tao tao, Vec x, Vec step, Vec correction) {
     static const PetscLogEvent event = registerEvent("TipPatchSetUp");
     const LoggedScope scope(event);
     patch_.reset();
-    const double radius = chooseRadius(tips, onLedge && !inPatch);
+    const double radius = chooseRadius(tips, onLedge && !isInPatch());
     if (radius == 0) return false;
     patch_.emplace(host_, Neighbourhood{tips.extrapolated(former_, leadingShare * radius), radius, !onLedge}, state);
     former_ = tips;

@@ -19,6 +19,7 @@ public:
   static TaoRMTRLocalSolveFn localSolve;
 
 private:
+  bool isInPatch() const { return widest_ < PETSC_MAX_REAL; }
   bool correct(Tao tao, Vec x, Vec step, Vec correction);
   Tips findCreep(Vec step);
   bool patchServes(const Tips &tips) const;

@@ -1,0 +1,113 @@
+#!/usr/bin/python3
+"""Times adaptive runs on ever longer cracks, for docs/performance.md. Keep the machine otherwise idle.
+
+With TAORMTR_EARLIER set to a commit, it builds that too, runs it beside each case, and prints the comparison.
+"""
+
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Optional
+
+from comparison import PAGE, agree_in_fracture, disagreements, typical
+from harness import BUILD, RESULTS, ROOT, TIMED, Run, execute, main, publish
+from published import speed as studies
+
+EARLIER = os.environ.get("TAORMTR_EARLIER")
+ADAPTIVE = "-pf_adapt -pf_output_interval 0 -pf_checkpoint_interval 0"
+# The slab of thermal-shock.opts, nine times as wide and without the preset.
+WIDE_SLAB = ("-pf_specimen_size 9,1 -pf_specimen_cells 36,4 -pf_specimen_notch 0 -pf_young 1 -pf_poisson 0.3"
+             " -pf_gc 0.024 -pf_plane stress -pf_model at1 -pf_split none -pf_length_scale 0.009 -pf_expansion 1"
+             " -pf_temperature_formula (-4)*erfc((1-y)/(2*load)) -pf_bc left,bottom -pf_bc_left_ux 0 -pf_bc_bottom_uy 0"
+             " -pf_steps 20 -pf_load_increment 0.005")
+
+
+@dataclass(frozen=True)
+class Case:
+    title: str
+    file: Optional[str]
+    refinements: int
+    force: str = "reaction_top_y"
+    options: str = ADAPTIVE
+    ranks: int = 1
+    repeats: int = 3
+
+
+SQUARE, BRICK = "`tension-2d`, 8192²", "`tension`, refinement 5"
+GROWTH = [Case("`tension-2d`, 1024²", "tension-2d", 8), Case("`tension-2d`, 4096²", "tension-2d", 10),
+          Case(SQUARE, "tension-2d", 11), Case(SQUARE, "tension-2d", 11, ranks=2),
+          Case("`shear-2d`, 4096²", "shear-2d", 10, "reaction_top_x"),
+          Case(BRICK, "tension", 5), Case(BRICK, "tension", 5, ranks=2),
+          Case("`tension`, refinement 6", "tension", 6, repeats=1),
+          Case("A thermal shock with 100 cracks", None, 6, "elastic_energy", f"{WIDE_SLAB} {ADAPTIVE}", repeats=1),
+          Case("`pressurized`, refinement 5", "pressurized", 5)]
+UNIFORM = [Case(f"`{file}`, uniform", file, refinements, force, TIMED)
+           for file, refinements, force in (("tension-2d", 6, "reaction_top_y"), ("shear-2d", 6, "reaction_top_x"),
+                                            ("tension", 3, "reaction_top_y"), ("pressurized", 4, "reaction_top_y"))]
+
+
+@cache
+def earlier_build() -> Path:
+    source = RESULTS / f"source-{EARLIER}"
+    if not (source / "build" / "bin" / "phasefield").exists():
+        source.mkdir(parents=True, exist_ok=True)
+        archive = subprocess.check_output(["git", "archive", str(EARLIER)], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=source, check=True)
+        subprocess.run(["make"], cwd=source, check=True)
+    return source / "build"
+
+
+def run(case: Case, build: Path, repeat: int = 0) -> Run:
+    file = [] if case.file is None else ["-options_file", f"{ROOT}/share/cases/{case.file}.opts"]
+    kind = "adaptive" if ADAPTIVE in case.options else "uniform"
+    name = f"{'present' if build == BUILD else EARLIER}-{kind}-{case.file}-{case.refinements}-{case.ranks}-{repeat}"
+    return execute(f"crack-cost/{name}", [str(build / "bin" / "phasefield"), *file, *case.options.split(),
+                                          "-dm_refine_hierarchy", str(case.refinements), "-pf_output_dir", "."],
+                   case.ranks)
+
+
+def measure(cases: list[Case]) -> list[Run]:
+    """The two builds take turns, because a machine's speed drifts."""
+    runs, rows = [], []
+    for case in cases:
+        builds = [BUILD, earlier_build()] if EARLIER else [BUILD]
+        turns = [[run(case, build, repeat) for build in builds] for repeat in range(case.repeats)]
+        ours, *earlier = map(typical, zip(*turns))
+        runs.append(ours)
+        if not ours.finished:
+            disagreements.append(f"{case.title} did not converge")
+        for peer in earlier:
+            gaps = agree_in_fracture(case.title, ours, peer, case.force) if peer.finished else ()
+            rows.append([case.title, case.ranks, peer.verdict(f"{peer.seconds:.1f}"), f"{ours.seconds:.1f}",
+                         f"{peer.seconds / ours.seconds:.2f}", ", ".join(f"{100 * gap:.2f} %" for gap in gaps)])
+    if rows:
+        publish(PAGE, "earlier", ["Case", "Ranks", f"{EARLIER}, s", "Now, s", "Ratio", "Gaps in force, energy"], rows)
+    return runs
+
+
+def growth() -> None:
+    publish(PAGE, "crack-cost", ["Case", "Ranks", "Last unknowns", "Iterations", "Seconds", "MB"],
+            [[case.title, case.ranks, f"{ours.column('unknowns')[-1]:,.0f}", ours.iterations,
+              ours.verdict(f"{ours.seconds:.1f}"), f"{ours.number(r'peak memory ([0-9]+)'):,.0f}"]
+             for case, ours in zip(GROWTH, measure(GROWTH))])
+
+
+def uniform() -> None:
+    if EARLIER:
+        measure(UNIFORM)
+
+
+def messages() -> None:
+    case = Case("", "tension-2d", 7, options=f"{ADAPTIVE} -log_view", ranks=32)
+    runs = {"present": run(case, BUILD), **({EARLIER: run(case, earlier_build())} if EARLIER else {})}
+    publish(PAGE, "small-on-many", ["Build", "Messages of the busiest of 32 ranks at 512²", "Reductions"],
+            [[name, f"{counted.total('MPI Msg Count'):,.0f}", f"{counted.total('MPI Reductions'):,.0f}"]
+             for name, counted in runs.items()])
+
+
+if __name__ == "__main__":
+    main(__doc__, [growth, uniform, messages, studies])
+    sys.exit("\n".join(disagreements) or None)
