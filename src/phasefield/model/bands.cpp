@@ -95,7 +95,9 @@ double finestSize(const Discretisation &space, std::size_t cell) {
   return sum / count / static_cast<double>(1 << space.missingRefinements(cell));
 }
 
-bool needsBands(const Settings &settings) { return settings.exactToughness || settings.law.split == Split::spectralFree; }
+bool needsBands(const Settings &settings) {
+  return settings.exactToughness || settings.law.split == Split::spectralFree;
+}
 
 std::vector<Band> bandsOn(const Discretisation &space, const Settings &settings, double lengthScale) {
   if (!needsBands(settings)) return {};

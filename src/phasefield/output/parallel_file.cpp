@@ -38,8 +38,8 @@ void ParallelFile::append(const void *data, std::size_t bytes) {
     const auto count = static_cast<int>(std::min(mostAtOnce, bytes - done));
     int written = 0;
     MPI_Status status;
-    code = MPI_File_write_at(file_, static_cast<MPI_Offset>(start + done), static_cast<const char *>(data) + done, count,
-                             MPI_BYTE, &status);
+    code = MPI_File_write_at(file_, static_cast<MPI_Offset>(start + done), static_cast<const char *>(data) + done,
+                             count, MPI_BYTE, &status);
     if (code == MPI_SUCCESS) code = MPI_Get_count(&status, MPI_BYTE, &written);
     if (code == MPI_SUCCESS && written != count) code = MPI_ERR_IO;
   }

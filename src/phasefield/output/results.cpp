@@ -19,7 +19,8 @@ Results::Results(LoadStepper &stepper, const Settings &settings, const std::stri
                              optionsRecord;
   output.restart ? resume(record) : begin(record);
   onFirstRank(comm_, [&] { replaceFile(folder_ / "history.csv", progress_.history); });
-  if (output.fieldInterval > 0) fields_.emplace(comm_, folder_, stepsDone_, output.parallel ? Writers::allRanks : Writers::firstRank);
+  if (output.fieldInterval > 0)
+    fields_.emplace(comm_, folder_, stepsDone_, output.parallel ? Writers::allRanks : Writers::firstRank);
   prepareNextStep();
 }
 

@@ -2,6 +2,8 @@
 
 #include "phasefield/mesh/levels/thinning.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace phasefield {

@@ -41,7 +41,9 @@ Discretisation createSpace(const Discretisation &host, const Partition &nodes, c
 
 CellMaterials materialsOf(const PatchParts &parts, const CellMaterials &ofHost, bool hasBands) {
   CellMaterials materials{{}, {}, ofHost.temperature};
-  const auto solidOf = [](const Material &m) { return std::tie(m.lambda, m.mu, m.toughness, m.onsetEnergy, m.expansion); };
+  const auto solidOf = [](const Material &m) {
+    return std::tie(m.lambda, m.mu, m.toughness, m.onsetEnergy, m.expansion);
+  };
   for (const PatchParts::Cell &cell : parts.cells) {
     if (materials.table.empty() || solidOf(materials.table.back()) != solidOf(cell.material))
       materials.table.push_back(cell.material);
@@ -86,8 +88,8 @@ PatchEnergy::PatchEnergy(const Host &host, const Partition &nodes, PatchParts &p
   assembler_.addConstant(outer_.matrix());
 }
 
-// With the assembler's constant, its Hessian now has the cells twice between the nodes of the rim. An inner node has only
-// its diagonal block in the constant, which is zero.
+// With the assembler's constant, its Hessian now has the cells twice between the nodes of the rim. An inner node has
+// only its diagonal block in the constant, which is zero.
 void PatchEnergy::takeOffCells(Vec x) {
   const BlockMatrix &twice = assembler_.hessianOf(Fields::both, law_, x), &outer = outer_.matrix();
   const int size = space_.blockSize();

@@ -52,7 +52,8 @@ Tips Tips::find(const Discretisation &space, Vec step, double leastGrowth, doubl
   points.clear();
   for (const Growth &growth : grown) {
     bool largest = true;
-    tree.visit(growth.at, 0.7 * spacing, [&](int other) { largest = largest && grown[other].amount <= 2 * growth.amount; });
+    tree.visit(growth.at, 0.7 * spacing,
+               [&](int other) { largest = largest && grown[other].amount <= 2 * growth.amount; });
     if (largest) points.push_back(growth.at);
   }
   return Tips(points);

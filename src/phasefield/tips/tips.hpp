@@ -16,7 +16,9 @@ public:
   const std::vector<Point> &points() const { return points_; }
   bool empty() const { return points_.empty(); }
   // To the nearest, but at most `reach`.
-  double distanceFrom(const Point &point, double reach = PETSC_MAX_REAL) const { return nearest(point, reach).distance; }
+  double distanceFrom(const Point &point, double reach = PETSC_MAX_REAL) const {
+    return nearest(point, reach).distance;
+  }
   // Each goes on as it has come from the nearest former one, by at most this.
   Tips extrapolated(const Tips &former, double most) const;
 

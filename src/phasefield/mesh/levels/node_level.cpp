@@ -2,6 +2,8 @@
 
 #include "phasefield/exchange.hpp"
 
+#include <algorithm>
+
 namespace phasefield {
 
 SparseRows parentsFrom(const Partition &nodes, const std::vector<Owned<Mat>> &interpolations, PetscInt blockSize) {

@@ -2,6 +2,8 @@
 
 #include "phasefield/exchange.hpp"
 
+#include <algorithm>
+
 namespace phasefield {
 namespace {
 

@@ -2,6 +2,8 @@
 
 #include "phasefield/mesh/levels/sides.hpp"
 
+#include <algorithm>
+
 namespace phasefield {
 namespace {
 

@@ -20,7 +20,8 @@ std::optional<Thinning> thinOut(const NodeLevel &fine);
 // A coarse level has more neighbours to each node, but no assembly, and to move it costs messages too.
 constexpr double coarseNodesPerRank(double cellsPerRank) { return cellsPerRank / 4; }
 
-// Collective. The levels of a multigrid, from the coarsest up. Small ones go to fewer ranks, which then have at least so many nodes.
+// Collective. The levels of a multigrid, from the coarsest up. Small ones go to fewer ranks, which then have at least
+// so many nodes.
 std::vector<Owned<Mat>> createInterpolations(const NodeLevel &finest, int blockSize, double leastOfRank);
 
 } // namespace phasefield
