@@ -66,6 +66,7 @@ bool Minimiser::isWithinBounds() const {
 bool Minimiser::failsMeshCheck(PetscInt iteration, double excess) {
   constexpr double oneIterationAway = 30;
   if (!isTooCoarse_ || !settling_.hasJustSettled(x_, iteration) || excess < oneIterationAway) return false;
+  if (state_ != CollapseWatch::State::standing) return false;
   Energies energies;
   problem_.evaluate(x_, gradient_, &energies);
   return isTooCoarse_(energies.elastic);
