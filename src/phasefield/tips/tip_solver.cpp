@@ -47,12 +47,14 @@ bool TipSolver::patchServes(const Tips &tips) const {
          });
 }
 
-// The widest of a geometric series that holds no more than its share of the nodes. Zero if there is none. On a small
-// mesh in 2D, or among many tips, half the narrowest must do. With leeway, twice the narrowest comes next.
+// The widest of a geometric series that holds no more than its share of the nodes. Zero if there is none. In a crowd
+// of tips in 2D, half the narrowest must do. With leeway, twice the narrowest comes next.
 double TipSolver::chooseRadius(const Tips &tips, bool wantsLeeway) const {
   const Discretisation &space = host_.space;
+  constexpr std::size_t crowd = 16;
   std::vector<double> radii{narrowestRadius()};
-  if (space.dimension() == 2 && !isInPatch()) radii.insert(radii.begin(), radii[0] / 2);
+  if (space.dimension() == 2 && !isInPatch() && tips.points().size() >= crowd)
+    radii.insert(radii.begin(), radii[0] / 2);
   if (wantsLeeway) radii.push_back(2 * radii[0]);
   while (radii.back() * radiusRatio < std::min(widest_ / 2, space.extent()))
     radii.push_back(radii.back() * radiusRatio);
