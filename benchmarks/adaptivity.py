@@ -35,11 +35,11 @@ def against_uniform() -> None:
         last = [run.column("fracture_energy")[-1] for run in (ours, uniform)]
         energy = agree(f"{case} energy", last[0], last[1], 0.02)
         rows.append([f"`{case}`, {size}", f"{uniform.unknowns:,}", f"{uniform.seconds:.0f}", megabytes(uniform),
-                     f"{100 * ours.column('unknowns')[-1] / uniform.unknowns:.1f} %", f"{ours.seconds:.1f}",
-                     megabytes(ours), f"**{uniform.seconds / ours.seconds:.0f}**",
+                     f"{100 * ours.column('unknowns')[-1] / uniform.unknowns:.1f} %", megabytes(ours),
+                     f"**{uniform.seconds / ours.seconds:.0f}**",
                      f"{100 * force:.2f} %, {100 * energy:.2f} %"])
-    publish(PAGE, "against-uniform", ["Case", "Uniform: unknowns", "seconds", "MB", "Adaptive: unknowns", "seconds",
-                                      "MB", "Ratio of times", "Gaps in peak force, fracture energy"], rows)
+    publish(PAGE, "against-uniform", ["Case", "Uniform: unknowns", "seconds", "MB", "Adaptive: unknowns", "MB",
+                                      "Ratio of times", "Gaps in peak force, fracture energy"], rows)
 
 
 def picture() -> None:

@@ -7,6 +7,7 @@ With TAORMTR_EARLIER set to a commit, it builds that too, runs it beside each ca
 import os
 import subprocess
 import sys
+import zlib
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -14,10 +15,11 @@ from typing import Optional
 
 from comparison import PAGE, agree_in_fracture, disagreements, typical
 from harness import BUILD, RESULTS, ROOT, TIMED, Run, execute, main, publish
-from published import speed as studies
+from published import crack_depths, speed as studies
 
 EARLIER = os.environ.get("TAORMTR_EARLIER")
 ADAPTIVE = "-pf_adapt -pf_output_interval 0 -pf_checkpoint_interval 0"
+PRESET = "-pf_preset accurate"
 # The slab of thermal-shock.opts, nine times as wide and without the preset.
 WIDE_SLAB = ("-pf_specimen_size 9,1 -pf_specimen_cells 36,4 -pf_specimen_notch 0 -pf_young 1 -pf_poisson 0.3"
              " -pf_gc 0.024 -pf_plane stress -pf_model at1 -pf_split none -pf_length_scale 0.009 -pf_expansion 1"
@@ -35,14 +37,22 @@ class Case:
     ranks: int = 1
     repeats: int = 3
 
+    def label(self, run: Run) -> str:
+        return self.title.format(cracks=len(crack_depths(run))) if "{cracks}" in self.title else self.title
+
 
 SQUARE, BRICK = "`tension-2d`, 8192²", "`tension`, refinement 5"
 GROWTH = [Case("`tension-2d`, 1024²", "tension-2d", 8), Case("`tension-2d`, 4096²", "tension-2d", 10),
           Case(SQUARE, "tension-2d", 11), Case(SQUARE, "tension-2d", 11, ranks=2),
+          *(Case(f"`tension-2d`, {4 * 2**level}², with the preset", "tension-2d", level, options=f"{ADAPTIVE} {PRESET}")
+            for level in (8, 11)),
           Case("`shear-2d`, 4096²", "shear-2d", 10, "reaction_top_x"),
           Case(BRICK, "tension", 5), Case(BRICK, "tension", 5, ranks=2),
+          Case(f"{BRICK}, in steps twice as long", "tension", 5,
+               options=f"{ADAPTIVE} -pf_steps 25 -pf_load_increment 4e-4"),
           Case("`tension`, refinement 6", "tension", 6, repeats=1),
-          Case("A thermal shock with 100 cracks", None, 6, "elastic_energy", f"{WIDE_SLAB} {ADAPTIVE}", repeats=1),
+          Case("A thermal shock with {cracks} cracks", None, 6, "elastic_energy",
+               f"{WIDE_SLAB} {ADAPTIVE} -pf_output_interval 1000", repeats=1),
           Case("`pressurized`, refinement 5", "pressurized", 5)]
 UNIFORM = [Case(f"`{file}`, uniform", file, refinements, force, TIMED)
            for file, refinements, force in (("tension-2d", 6, "reaction_top_y"), ("shear-2d", 6, "reaction_top_x"),
@@ -62,7 +72,7 @@ def earlier_build() -> Path:
 
 def run(case: Case, build: Path, repeat: int = 0) -> Run:
     file = [] if case.file is None else ["-options_file", f"{ROOT}/share/cases/{case.file}.opts"]
-    kind = "adaptive" if ADAPTIVE in case.options else "uniform"
+    kind = f"{zlib.crc32(case.options.encode()):x}"
     name = f"{'present' if build == BUILD else EARLIER}-{kind}-{case.file}-{case.refinements}-{case.ranks}-{repeat}"
     return execute(f"crack-cost/{name}", [str(build / "bin" / "phasefield"), *file, *case.options.split(),
                                           "-dm_refine_hierarchy", str(case.refinements), "-pf_output_dir", "."],
@@ -70,18 +80,18 @@ def run(case: Case, build: Path, repeat: int = 0) -> Run:
 
 
 def measure(cases: list[Case]) -> list[Run]:
-    """The two builds take turns, because a machine's speed drifts."""
+    """The two builds take turns, because a machine's speed drifts. An earlier one may lack the preset."""
     runs, rows = [], []
     for case in cases:
-        builds = [BUILD, earlier_build()] if EARLIER else [BUILD]
+        builds = [BUILD, earlier_build()] if EARLIER and PRESET not in case.options else [BUILD]
         turns = [[run(case, build, repeat) for build in builds] for repeat in range(case.repeats)]
         ours, *earlier = map(typical, zip(*turns))
         runs.append(ours)
         if not ours.finished:
             disagreements.append(f"{case.title} did not converge")
         for peer in earlier:
-            gaps = agree_in_fracture(case.title, ours, peer, case.force) if peer.finished else ()
-            rows.append([case.title, case.ranks, peer.verdict(f"{peer.seconds:.1f}"), f"{ours.seconds:.1f}",
+            gaps = agree_in_fracture(case.label(ours), ours, peer, case.force) if peer.finished else ()
+            rows.append([case.label(ours), case.ranks, peer.verdict(f"{peer.seconds:.1f}"), f"{ours.seconds:.1f}",
                          f"{peer.seconds / ours.seconds:.2f}", ", ".join(f"{100 * gap:.2f} %" for gap in gaps)])
     if rows:
         publish(PAGE, "earlier", ["Case", "Ranks", f"{EARLIER}, s", "Now, s", "Ratio", "Gaps in force, energy"], rows)
@@ -90,7 +100,7 @@ def measure(cases: list[Case]) -> list[Run]:
 
 def growth() -> None:
     publish(PAGE, "crack-cost", ["Case", "Ranks", "Last unknowns", "Iterations", "Seconds", "MB"],
-            [[case.title, case.ranks, f"{ours.column('unknowns')[-1]:,.0f}", ours.iterations,
+            [[case.label(ours), case.ranks, f"{ours.column('unknowns')[-1]:,.0f}", ours.iterations,
               ours.verdict(f"{ours.seconds:.1f}"), f"{ours.number(r'peak memory ([0-9]+)'):,.0f}"]
              for case, ours in zip(GROWTH, measure(GROWTH))])
 
@@ -101,11 +111,15 @@ def uniform() -> None:
 
 
 def messages() -> None:
-    case = Case("", "tension-2d", 7, options=f"{ADAPTIVE} -log_view", ranks=32)
-    runs = {"present": run(case, BUILD), **({EARLIER: run(case, earlier_build())} if EARLIER else {})}
-    publish(PAGE, "small-on-many", ["Build", "Messages of the busiest of 32 ranks at 512²", "Reductions"],
-            [[name, f"{counted.total('MPI Msg Count'):,.0f}", f"{counted.total('MPI Reductions'):,.0f}"]
-             for name, counted in runs.items()])
+    case = Case("`tension-2d`, 512²", "tension-2d", 7, options=f"{ADAPTIVE} -log_view", ranks=32)
+
+    def tabulate(table: str, title: str, counted: Run) -> None:
+        publish(PAGE, table, ["Case", "Ranks", "Messages", "Reductions"],
+                [[title, case.ranks, *(f"{counted.total(name):,.0f}" for name in ("MPI Msg Count", "MPI Reductions"))]])
+
+    tabulate("small-on-many", case.title, run(case, BUILD))
+    if EARLIER:
+        tabulate("earlier", f"{case.title}, at {EARLIER}", run(case, earlier_build()))
 
 
 if __name__ == "__main__":

@@ -51,9 +51,9 @@ def cost() -> None:
     for number, (title, (case, options)) in enumerate(chosen.items()):
         runs = [fracture(f"handbook/cost-{number}-{k}", case, None, f"{options} -pf_preset {model} {QUIET}")
                 for k, model in enumerate(("none", "accurate -pf_split spectral", "accurate"))]
-        rows.append([title, *(run.verdict(f"{run.seconds:.1f}") for run in runs),
-                     " / ".join(f"{runs[2].seconds / run.seconds:.1f}" for run in runs[:2])])
-    publish("accuracy.md", "cost", ["Case", "No preset, s", "Preset with `spectral`, s", "Preset, s", "Ratios"], rows)
+        rows.append([title, *(runs[2].verdict(run.verdict(f"{runs[2].seconds / run.seconds:.1f}"))
+                              for run in runs[:2])])
+    publish("accuracy.md", "cost", ["Case", "The preset's time over none's", "Over its own with `spectral`"], rows)
 
 
 if __name__ == "__main__":

@@ -81,3 +81,26 @@ TEST(CrackLevels, CoarseFunctionsOpenACrackInAUniformMesh) {
 TEST(CrackLevels, CoarseFunctionsOpenACrackInAForest) {
   forAllForests(false, [](ForestMesh &mesh) { checkLevels(*mesh.halved()->halved()); });
 }
+
+// The nodes in the middle of the band hang on a face that bounds the supports of coarse functions on all levels.
+TEST(CrackLevels, ACrackBesideACoarseEdgeAddsNoMoreFunctionsOnFinerMeshes) {
+  const auto coarsestNodes = [](int refinements) {
+    Settings settings;
+    settings.mesh.specimen.size = {1, 1};
+    settings.mesh.specimen.cells = {4, 4};
+    settings.mesh.specimen.notch = 0;
+    settings.mesh.refinements = refinements;
+    const auto mesh = createUniformMesh(PETSC_COMM_WORLD, settings);
+    const Discretisation &space = mesh->space();
+    const Owned<Vec> x = space.createVector();
+    for (PetscInt node = 0; node < space.nodes().owned(); ++node) {
+      const long column = std::lround((space.position(node)[0] - 0.5) * (4 << refinements));
+      Writer{x}[3 * node + 2] = column == 0 ? 0.95 : column == 1 ? 1 : column == 2 ? 0.97 : 0;
+    }
+    NodeLevel level = CrackLevels(*mesh, 1).finest(x);
+    while (std::optional<Thinning> next = thinOut(level)) level = std::move(next->coarse);
+    return level.nodes.total();
+  };
+  EXPECT_EQ(coarsestNodes(5), coarsestNodes(3));
+  EXPECT_LE(coarsestNodes(5), 2 * 5 * 5);
+}

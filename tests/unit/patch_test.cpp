@@ -1,6 +1,7 @@
 #include "forests.hpp"
 #include "phasefield/problem/scenario.hpp"
 #include "phasefield/tips/patch.hpp"
+#include "phasefield/tips/yield_watch.hpp"
 
 namespace {
 
@@ -58,4 +59,15 @@ TEST(Patch, ItHasTheStiffnessOfTheBodyOnAnyRanks) {
     EXPECT_NEAR(shared.work / onOneRank.work, 1, 2e-3);
     EXPECT_GT(shared.work, 1.5 * held.work);
   }
+}
+
+TEST(YieldWatch, ASteadyGainGoesOnAndATrickleEnds) {
+  YieldWatch watch(10);
+  double energy = 0;
+  for (int iteration = 0; iteration < 50; ++iteration) EXPECT_FALSE(watch.isExhausted(energy -= 1));
+  EXPECT_FALSE(watch.isExhausted(energy -= 0.1));
+  watch.isExhausted(energy -= 0.1);
+  EXPECT_TRUE(watch.isExhausted(energy -= 0.1));
+  watch.restart();
+  for (int iteration = 0; iteration < 10; ++iteration) EXPECT_FALSE(watch.isExhausted(energy -= 0.1));
 }

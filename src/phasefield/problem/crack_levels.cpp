@@ -12,14 +12,9 @@ CrackLevels::CrackLevels(const Discretisation &space, std::function<NodeLevel()>
     : space_(space), describe_(std::move(describe)), cellsPerRank_(cellsPerRank), halo_(space.nodes(), space.ghosts()) {
 }
 
-static NodeLevel nodesOf(Mesh &mesh) {
-  const Partition &nodes = mesh.space().nodes();
-  return {nodes, mesh.parents(), {}, std::vector<std::uint8_t>(nodes.owned())};
-}
-
 CrackLevels::CrackLevels(Mesh &mesh, double cellsPerRank)
     : CrackLevels(
-          mesh.space(), [&mesh] { return nodesOf(mesh); }, cellsPerRank) {}
+          mesh.space(), [&mesh] { return plainLevel(mesh.space().nodes(), mesh.parents()); }, cellsPerRank) {}
 
 const NodeLevel &CrackLevels::beyondCells() {
   if (!beyondCells_) beyondCells_ = describe_();
@@ -102,7 +97,8 @@ std::vector<Owned<Mat>> CrackLevels::interpolations(Vec x, int blockSize) {
 
 // The longer the stretch of crack that the levels lack, beside a hundred cells, the more cycles are due to it.
 bool CrackLevels::areOutworn(Vec x, PetscInt cycles) {
-  constexpr double halfWasted = 100, costOfRenewal = 30;
+  constexpr double halfWasted = 100;
+  const double costOfRenewal = space_.dimension() == 2 ? 30 : 60; // in cycles
   constexpr PetscInt fewCycles = 3;
   if (cycles <= fewCycles) return false;
   const double gap = std::pow(std::max(countBroken(x) - brokenNodes_, 0.0) / 2, 1.0 / (space_.dimension() - 1));

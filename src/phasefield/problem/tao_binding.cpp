@@ -54,7 +54,8 @@ TaoBinding::TaoBinding(Problem &problem, Tao tao) : problem_(problem) {
     return;
   }
   if (tuned && problem.reassemblyTolerance(Fields::both) > 0) {
-    problem.tuned().expectUpdates();
+    // A run starts from rest, and its first Hessian is not worth updating. That of a new mesh is.
+    if (problem.settings().mesh.adaptive) problem.tuned().expectUpdates();
     TRY(TaoRMTRSetHessianUpdate(tao, updateHessian, &problem));
   }
   TRY(TaoRMTRSetCoordinates(tao, space.createCoordinateVector()));

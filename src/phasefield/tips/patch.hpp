@@ -20,7 +20,7 @@ public:
   ~Patch();
 
   const Neighbourhood &around() const { return around_; }
-  // Until so much of the gradient is left. Returns whether a crack has outgrown the patch.
+  // Until so much of the gradient is left, or little is gained. Returns whether a crack has outgrown the patch.
   bool minimise(const State &state, double share, Vec correction);
 
 private:

@@ -11,7 +11,8 @@ PatchSolver::PatchSolver(const Host &host, MPI_Comm team, PatchParts parts, doub
             return std::move(level);
           },
           static_cast<double>(host.scenario.settings().cellsPerRank)),
-      host_{host.scenario, energy_.space(), energy_.assembler(), levels_, energy_.inner(), {}}, tips_(host_, radius) {
+      host_{host.scenario, energy_.space(), energy_.assembler(), levels_, energy_.inner(), {}}, tips_(host_, radius),
+      yield_(static_cast<double>(host.space.nodes().total()) / static_cast<double>(nodes_.total())) {
   for (const PatchParts::Node &node : parts.nodes) host_.damageLimits.push_back(node.damageLimit);
   for (Owned<Vec> *vector : {&x_, &gradient_, &lower_, &upper_}) *vector = host_.space.createVector();
   TRY(TaoCreate(team, tao_.put()));
@@ -51,8 +52,11 @@ PetscErrorCode PatchSolver::convergenceTest(Tao tao, void *self) {
   auto &patch = *static_cast<PatchSolver *>(self);
   return guarded([&] {
     patch.outgrown_ = patch.host_.isOutgrown(patch.x_);
-    TRY(patch.outgrown_ ? TaoSetConvergedReason(tao, TAO_CONVERGED_USER) : TaoDefaultConvergenceTest(tao, nullptr));
     TaoConvergedReason reason = TAO_CONTINUE_ITERATING;
+    PetscReal energy = 0;
+    TRY(TaoGetSolutionStatus(tao, nullptr, &energy, nullptr, nullptr, nullptr, nullptr));
+    const bool ends = patch.outgrown_ || patch.yield_.isExhausted(energy);
+    TRY(ends ? TaoSetConvergedReason(tao, TAO_CONVERGED_USER) : TaoDefaultConvergenceTest(tao, nullptr));
     TRY(TaoGetConvergedReason(tao, &reason));
     if (reason == TAO_CONTINUE_ITERATING) patch.levels_.review(tao, patch.x_);
   });
@@ -60,6 +64,7 @@ PetscErrorCode PatchSolver::convergenceTest(Tao tao, void *self) {
 
 bool PatchSolver::solve(double share) {
   TRY(TaoSetTolerances(tao_, 0, 0, share));
+  yield_.restart();
   energy_.anchor(x_, gradient_);
   if (fresh_) levels_.renew(tao_, x_);
   TRY(TaoSolve(tao_));

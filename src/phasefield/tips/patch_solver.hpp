@@ -3,6 +3,7 @@
 
 #include "phasefield/tips/patch_energy.hpp"
 #include "phasefield/tips/tip_solver.hpp"
+#include "phasefield/tips/yield_watch.hpp"
 
 namespace phasefield {
 
@@ -16,7 +17,7 @@ public:
   Vec gradient() const { return gradient_; }
   Vec lower() const { return lower_; }
   Vec upper() const { return upper_; }
-  // Until so much of the gradient is left. Returns whether a crack has outgrown the patch.
+  // Until so much of the gradient is left, or little is gained. Returns whether a crack has outgrown the patch.
   bool solve(double share);
 
 private:
@@ -30,6 +31,7 @@ private:
   CrackLevels levels_;
   Host host_; // to smaller patches
   TipSolver tips_;
+  YieldWatch yield_;
   Owned<Vec> x_, gradient_, lower_, upper_;
   Owned<Tao> tao_;
   bool fresh_ = true, outgrown_ = false;

@@ -47,6 +47,13 @@ bool TipSolver::patchServes(const Tips &tips) const {
          });
 }
 
+// A large patch in 3D costs several of the host's iterations to make, which a short burst would never repay.
+double TipSolver::affordableShare() const {
+  constexpr double longRun = 10;
+  const bool mayBeShort = host_.space.dimension() == 3 && !isInPatch() && runningIterations_ > 0;
+  return host_.scenario.settings().tipShare * (mayBeShort ? std::min(1.0, runningIterations_ / longRun) : 1);
+}
+
 // The widest of a geometric series that holds no more than its share of the nodes. Zero if there is none. In a crowd
 // of tips in 2D, half the narrowest must do. With leeway, twice the narrowest comes next.
 double TipSolver::chooseRadius(const Tips &tips, bool wantsLeeway) const {
@@ -64,7 +71,7 @@ double TipSolver::chooseRadius(const Tips &tips, bool wantsLeeway) const {
     for (std::size_t k = 0; k < radii.size(); ++k) counts[k] += distance < radii[k] ? 1 : 0;
   }
   reduceInPlace(space.comm(), counts.data(), static_cast<int>(counts.size()), MPI_SUM);
-  const double most = host_.scenario.settings().tipShare * static_cast<double>(space.nodes().total());
+  const double most = affordableShare() * static_cast<double>(space.nodes().total());
   const auto fitting = std::upper_bound(counts.begin(), counts.end(), most) - counts.begin();
   return fitting > 0 ? radii[fitting - 1] : 0;
 }

@@ -24,6 +24,7 @@ private:
   Tips findCreep(Vec step);
   bool patchServes(const Tips &tips) const;
   double narrowestRadius() const;
+  double affordableShare() const;
   double chooseRadius(const Tips &tips, bool wantsLeeway) const;
 
   Host &host_;

@@ -51,8 +51,8 @@ std::shared_ptr<ForestMesh> ForestMesh::create(MPI_Comm comm, const std::shared_
 
 const std::vector<Owned<Mat>> &ForestMesh::interpolations() {
   if (!interpolations_)
-    interpolations_ = createInterpolations({space_->nodes(), parents(), {}, std::vector<std::uint8_t>(places_.size())},
-                                           space_->blockSize(), coarseNodesPerRank(trees_->cellsPerRank));
+    interpolations_ = createInterpolations(plainLevel(space_->nodes(), parents()), space_->blockSize(),
+                                           coarseNodesPerRank(trees_->cellsPerRank));
   return *interpolations_;
 }
 

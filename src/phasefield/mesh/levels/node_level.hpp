@@ -21,6 +21,11 @@ struct NodeLevel {
   std::vector<std::uint8_t> marks;
 };
 
+// With no crack.
+inline NodeLevel plainLevel(const Partition &nodes, SparseRows parents) {
+  return {nodes, std::move(parents), {}, std::vector<std::uint8_t>(nodes.owned())};
+}
+
 // Collective. The parents that nodal interpolations imply, which go from the coarsest level up. Each coarse node must
 // be copied by a finer one.
 SparseRows parentsFrom(const Partition &nodes, const std::vector<Owned<Mat>> &interpolations, PetscInt blockSize);

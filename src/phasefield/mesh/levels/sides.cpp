@@ -25,41 +25,65 @@ public:
     const bool known = ghost != ghosts_.end() && *ghost == global;
     add(known ? nodes_.owned() + static_cast<PetscInt>(ghost - ghosts_.begin()) : -1);
   }
-  // These two are negative outside the support.
   int placeOfLocal(PetscInt node) const { return places_[node]; }
-  int placeOfGlobal(PetscInt node) const {
-    if (nodes_.owns(node)) return places_[node - nodes_.first()];
-    for (const auto &[global, place] : strangers_)
-      if (global == node) return place;
-    return -1;
-  }
   int size() const { return static_cast<int>(leaders_.size()); }
 
   int leaderOf(int place) {
     while (leaders_[place] != place) place = leaders_[place] = leaders_[leaders_[place]];
     return place;
   }
-  void join(int place, int other) {
-    if (other >= 0) leaders_[leaderOf(other)] = leaderOf(place);
+  // The neighbour may lie outside the support.
+  void linkToLocal(int place, PetscInt node) {
+    if (places_[node] >= 0)
+      join(place, places_[node]);
+    else
+      noteExit(place, node < nodes_.owned() ? nodes_.first() + node : ghosts_[node - nodes_.owned()]);
+  }
+  void linkToGlobal(int place, PetscInt node) {
+    if (nodes_.owns(node)) return linkToLocal(place, node - nodes_.first());
+    for (const auto &[global, other] : strangers_)
+      if (global == node) return join(place, other);
+    noteExit(place, node);
+  }
+  // A crack along the support's edge cuts off a row of single nodes, which are joined only outside it. Each would
+  // otherwise keep a function of its own on all coarser levels.
+  void joinSlivers() {
+    slivers_.clear();
+    for (int place = 0; place < size(); ++place)
+      if (exits_[place] != joinedWithin && exits_[place] != noExit) slivers_.emplace_back(exits_[place], place);
+    std::sort(slivers_.begin(), slivers_.end());
+    for (std::size_t k = 1; k < slivers_.size(); ++k)
+      if (slivers_[k].first == slivers_[k - 1].first) join(slivers_[k].second, slivers_[k - 1].second);
   }
   void clear() {
     for (const PetscInt node : locals_) places_[node] = -1;
     locals_.clear();
     strangers_.clear();
     leaders_.clear();
+    exits_.clear();
   }
 
 private:
+  static constexpr PetscInt joinedWithin = -1, noExit = PETSC_MAX_INT;
+
+  void join(int place, int other) {
+    if (place == other) return;
+    leaders_[leaderOf(other)] = leaderOf(place);
+    exits_[place] = exits_[other] = joinedWithin;
+  }
+  void noteExit(int place, PetscInt global) { exits_[place] = std::min(exits_[place], global); }
   void add(PetscInt local) {
     if (local >= 0) places_[locals_.emplace_back(local)] = size();
     leaders_.push_back(size());
+    exits_.push_back(noExit);
   }
 
   const Partition &nodes_;
   const std::vector<PetscInt> &ghosts_;
   std::vector<int> places_, leaders_;
   std::vector<PetscInt> locals_;
-  std::vector<std::pair<PetscInt, int>> strangers_;
+  std::vector<PetscInt> exits_; // of a node that is alone: its first neighbour outside
+  std::vector<std::pair<PetscInt, int>> strangers_, slivers_;
 };
 
 class SideFinder {
@@ -146,10 +170,11 @@ private:
     for (int place = 0; place < support_.size(); ++place)
       if (const Stranger *record = strangerAt(members.first[place]))
         for (++record; record != end && record->node != record->neighbour; ++record)
-          support_.join(place, support_.placeOfGlobal(record->neighbour));
+          support_.linkToGlobal(place, record->neighbour);
       else
         for (const PetscInt neighbour : joined_.columnsOf(rowOfWeight_[members.first[place]]))
-          support_.join(place, support_.placeOfLocal(neighbour));
+          support_.linkToLocal(place, neighbour);
+    support_.joinSlivers();
   }
 
   int marksOf(PetscInt member) const {
