@@ -12,6 +12,10 @@ struct Stranger {
   PetscInt centre, node, neighbour, mark;
 };
 
+PetscInt globalNumber(const Partition &nodes, const std::vector<PetscInt> &ghosts, PetscInt local) {
+  return local < nodes.owned() ? nodes.first() + local : ghosts[local - nodes.owned()];
+}
+
 // The nodes of one support, sorted into those that are joined within it.
 class Support {
 public:
@@ -37,7 +41,7 @@ public:
     if (places_[node] >= 0)
       join(place, places_[node]);
     else
-      noteExit(place, node < nodes_.owned() ? nodes_.first() + node : ghosts_[node - nodes_.owned()]);
+      noteExit(place, globalNumber(nodes_, ghosts_, node));
   }
   void linkToGlobal(int place, PetscInt node) {
     if (nodes_.owns(node)) return linkToLocal(place, node - nodes_.first());
@@ -109,9 +113,7 @@ public:
 
 private:
   Mail<Stranger> sendStrangers() {
-    const auto global = [&](PetscInt node) {
-      return node < owned_ ? fine_.nodes.first() + node : ghosts_[node - owned_];
-    };
+    const auto global = [&](PetscInt node) { return globalNumber(fine_.nodes, ghosts_, node); };
     std::vector<Stranger> records;
     std::vector<int> ranks;
     for (PetscInt node = 0; !ghosts_.empty() && node < owned_; ++node)
