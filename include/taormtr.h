@@ -275,6 +275,26 @@ PETSC_EXTERN PetscErrorCode TaoRMTRSetLevelHessian(Tao tao, PetscInt level, TaoR
 PETSC_EXTERN PetscErrorCode TaoRMTRSetModelSwitch(Tao tao, TaoRMTRSwitchFn *routine, void *ctx);
 
 /*@C
+  TaoRMTRSetMaximumVCycles - Limits the V-cycles that the accelerated cycle spends on one step
+
+  Logically Collective
+
+  Input Parameters:
++ tao    - the solver
+- cycles - the limit, which is at least one
+
+  Options Database Key:
+. -tao_rmtr_max_vcycles <cycles> - the limit
+
+  Notes:
+  A few cycles are enough where no model holds for long, as while a front moves through the mesh. Near a solution a
+  limit costs the fast convergence of Newton's method, so there is none by default.
+
+.seealso: `TaoRMTRSetCycleType()`, `TaoRMTRSetLocalSolve()`
+@*/
+PETSC_EXTERN PetscErrorCode TaoRMTRSetMaximumVCycles(Tao tao, PetscInt cycles);
+
+/*@C
   TaoRMTRSetLocalSolve - Sets a routine that may propose a further move after each step of the accelerated cycle
 
   Logically Collective
@@ -287,7 +307,8 @@ PETSC_EXTERN PetscErrorCode TaoRMTRSetModelSwitch(Tao tao, TaoRMTRSwitchFn *rout
   Notes:
   This is for problems whose nonlinearity is confined to a small part of the unknowns, which the program can minimise
   over at a fraction of the cost of a cycle. The solver projects the corrected point onto the bounds, and takes it only
-  if the objective falls. The recursive cycle does not call the routine.
+  if the objective falls. It calls the routine after a step whose model missed the next gradient, and after the step
+  that follows a move of the routine's own. That step gets only a few V-cycles. The recursive cycle does not call it.
 
   A program that has called `TaoRMTRSetHessianUpdate()` may change rows of the Hessian in this routine, if its next
   update names them.

@@ -67,3 +67,21 @@ TEST(Failures, AnUpdatedRowOutOfRangeIsAnErrorOnEveryRank) {
   Updater updater{problem, 1e-3, 1089};
   EXPECT_CONTAINS(errorOf([&] { TRY(TaoSolve(updater.createTao())); }), "block row 1089");
 }
+
+TEST(MaximumVCycles, LimitsEachStepAndLeavesTheSolution) {
+  const Owned<Mat> matrix = gridMatrix(createGrid({{33, 33}}), 0.01);
+  Quartic plain(matrix, 1, 50);
+  plain.solveAndCheck(plain.createTao());
+  for (const PetscInt most : {1, 2}) {
+    Quartic problem(matrix, 1, 50);
+    Updater updater{problem, 1e-3};
+    const Owned<Tao> tao = updater.createTao();
+    TRY(TaoRMTRSetMaximumVCycles(tao, most));
+    const PetscInt iterations = problem.solveAndCheck(tao);
+    PetscInt cycles = 0;
+    TRY(TaoGetLinearSolveIterations(tao, &cycles));
+    EXPECT_TRUE(cycles > 0 && cycles <= most * iterations) << cycles << " in " << iterations;
+    EXPECT_LT(relativeGap(problem.x, plain.x), 1e-8);
+    EXPECT_CONTAINS(errorOf([&] { TRY(TaoRMTRSetMaximumVCycles(tao, 0)); }), "at least one V-cycle");
+  }
+}

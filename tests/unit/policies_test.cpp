@@ -134,3 +134,18 @@ TEST(AccuracyPolicy, AsksForWhatTheModelDeservesAndTheToleranceNeeds) {
   policy.restart();
   EXPECT_TRUE(!policy.mayBeLinear() && policy.sweeps() == 1);
 }
+
+TEST(AccuracyPolicy, OnlySpreadsALocalSolveAndThenAsksForAnother) {
+  AccuracyPolicy policy(true);
+  policy.review(1e-3, false);
+  EXPECT_FALSE(policy.wantsLocalSolve());
+  EXPECT_EQ(policy.cycles(1, 1e-6).most, PETSC_MAX_INT);
+  policy.noteLocalSolve(true);
+  EXPECT_TRUE(policy.wantsLocalSolve());
+  EXPECT_LT(policy.cycles(1, 1e-6).most, 10);
+  EXPECT_GT(policy.cycles(1, 1e-6).least, 1);
+  EXPECT_EQ(policy.cycles(1e-6, 1e-6).least, 0);
+  EXPECT_EQ(AccuracyPolicy(false).cycles(1, 1e-6).least, 0);
+  policy.restart();
+  EXPECT_EQ(policy.cycles(1, 1e-6).most, PETSC_MAX_INT);
+}

@@ -156,6 +156,14 @@ PetscErrorCode TaoRMTRSetModelSwitch(Tao tao, TaoRMTRSwitchFn *routine, void *ct
   return set(tao, [&](Solver &solver) { solver.setup.modelSwitch = {routine, ctx}; });
 }
 
+PetscErrorCode TaoRMTRSetMaximumVCycles(Tao tao, PetscInt cycles) {
+  return set(tao, [&](Solver &solver) {
+    REQUIRE(cycles >= 1, commOf(tao), PETSC_ERR_ARG_OUTOFRANGE, "A step needs at least one V-cycle, not %" PetscInt_FMT,
+            cycles);
+    solver.setup.settings.multigrid.maxCycles = cycles;
+  });
+}
+
 PetscErrorCode TaoRMTRSetLocalSolve(Tao tao, TaoRMTRLocalSolveFn *routine, void *ctx) {
   return set(tao, [&](Solver &solver) { solver.setup.localSolve = {routine, ctx}; });
 }

@@ -46,10 +46,14 @@ double MultigridSolver::setMatrix(Mat entries, IS changed) {
 
 Outcome MultigridSolver::solve(BoxQuadratic &quadratic, Goal goal, int sweeps) {
   if (!std::exchange(matrixLoaded_, true)) multigrid_.setMatrix(hierarchy_.finest(), matrix_);
-  return solveOnTop(quadratic, goal, sweeps);
+  goal.cycles.most = std::min(goal.cycles.most, settings_.maxCycles);
+  const PetscInt most = goal.cycles.most;
+  Outcome outcome = solveOnTop(quadratic, std::move(goal), sweeps);
+  if (outcome.cycles >= most) outcome.unsettled = 0; // the bounds had no time to settle
+  return outcome;
 }
 
-Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, const Goal &goal, int sweeps) {
+Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Goal goal, int sweeps) {
   // In V-cycles, as measured for each size of block. A product by stencils is so cheap that it is never worth saving.
   const int size = hierarchy_.blockSize();
   const double costOfCoarseLevels = size > 1 ? std::pow(size - 1, 2)
@@ -67,7 +71,8 @@ Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, const Goal &goal, i
       outcome.unsettled =
           multigrid_.truncate(single_.arrays().free, costOfCoarseLevels > 0 ? wastedCycles_ / costOfCoarseLevels : 1);
       const SearchDirections::Newton newton = directions_.newton(single_, goal);
-      stopped = newton.stopped;
+      goal.cycles = {0, goal.cycles.most - newton.cycles};
+      stopped = newton.stopped || goal.cycles.most <= 0;
       outcome.cycles += newton.cycles;
       if (!multigrid_.lagging()) freshCycles_ = newton.cycles;
       wastedCycles_ =

@@ -10,7 +10,8 @@ namespace taormtr {
 
 struct MultigridSettings {
   PetscInt maxRounds = 4;
-  PetscInt maxKrylovSteps = 320; // in each round
+  PetscInt maxKrylovSteps = 320;      // in each round
+  PetscInt maxCycles = PETSC_MAX_INT; // in all rounds
 };
 
 class MultigridSolver : public SubproblemSolver {
@@ -23,7 +24,7 @@ public:
   std::string description() const override;
 
 private:
-  Outcome solveOnTop(BoxQuadratic &quadratic, const Goal &goal, int sweeps);
+  Outcome solveOnTop(BoxQuadratic &quadratic, Goal goal, int sweeps);
   void nest(PetscInt level, BoxQuadratic &quadratic, const BlockMatrix &matrix, double radius);
 
   const Hierarchy &hierarchy_;

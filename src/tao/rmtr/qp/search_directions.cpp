@@ -120,7 +120,9 @@ SearchDirections::Newton SearchDirections::newton(SingleQuadratic &quadratic, co
     const double before = std::exchange(remaining, quadratic.gradientUnit() * std::sqrt(squares));
     if (result.negativeCurvature || result.reachedRadius) break;
     result.stopped = goal.allowsMore && !goal.allowsMore(before, remaining);
-    if (result.stopped || remaining <= goal.gradientNorm) break;
+    if (result.stopped || result.cycles >= goal.cycles.most) break;
+    if (result.cycles < goal.cycles.least) continue;
+    if (remaining <= goal.gradientNorm) break;
     if (outside > 0 && remaining <= enoughOnWrongFace * quadratic.gradientNorm()) break;
     if ((outside > 0 || multigrid_.lagging()) && result.cycles >= patience_) break;
   }

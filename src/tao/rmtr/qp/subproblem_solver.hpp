@@ -8,12 +8,18 @@
 
 namespace taormtr {
 
+// Of the V-cycles of one subproblem.
+struct CycleRange {
+  PetscInt least = 0, most = PETSC_MAX_INT;
+};
+
 struct Goal {
   double gradientNorm; // of the free unknowns
   double radius;
   bool followsConcavity = true; // otherwise the solver stops before a direction of negative curvature
   double horizon = 0;           // a lower norm that the same Hessian is likely to be asked for; 0 if there is none
   bool doubted = false;         // the last model was poor, for which the solver's precision may be to blame
+  CycleRange cycles{};
   // Hears of the norm before and after each V-cycle.
   std::function<bool(double, double)> allowsMore = nullptr;
 };

@@ -31,6 +31,8 @@ void Settings::read(Options &options, MPI_Comm comm) {
                   Range::atLeast(1));
   options.integer("-tao_rmtr_krylov_steps", "Accelerated cycle: most CG steps in a round", multigrid.maxKrylovSteps,
                   Range::atLeast(1));
+  options.integer("-tao_rmtr_max_vcycles", "Accelerated cycle: most V-cycles for one step", multigrid.maxCycles,
+                  Range::atLeast(1));
   options.real("-tao_rmtr_factor_memory", "Accelerated cycle: most MB on each rank for factoring the finest level",
                factorMegabytes, Range::atLeast(0));
 }

@@ -55,17 +55,18 @@ double AcceleratedCycle::modelError() const {
   return std::sqrt(sumOver(quadratic_.comm(), squaredMiss(descent_, quadratic_.gradient())));
 }
 
-void AcceleratedCycle::solveLocally(const StepMonitor &monitor) {
+bool AcceleratedCycle::solveLocally(const StepMonitor &monitor) {
   PetscBool found = PETSC_FALSE;
   descent_.settle();
   if (!correction_) correction_ = duplicate(descent_.x());
   const Callback<TaoRMTRLocalSolveFn> &local = program_.localSolve;
   TRY(local.function(program_.tao, descent_.shown(), quadratic_.step(), correction_, &found, local.context));
   if (hessians_.next() == Source::update) objective_.acceptHessianChanges();
-  if (!found) return;
+  if (!found) return false;
   const bool accepted = descent_.tryStep(correction_, 1, 0) > 0;
   if (accepted) descent_.accept();
   monitor(monitor.finest, "local solve", descent_, accepted ? 1 : 0, accepted);
+  return accepted;
 }
 
 void AcceleratedCycle::updateHessian() {
@@ -123,8 +124,8 @@ Outcome AcceleratedCycle::findStep(Demand demand, double reach) {
   // Until a step has shown otherwise, the problem may be linear.
   const double horizon = (first && accuracy_.mayBeLinear()) || hessians_.next() == Source::kept ? demand.tolerance : 0;
   if (startFromCoarseLevels_) solver_->startFromCoarseLevels(quadratic_, reach);
-  const Outcome outcome =
-      solver_->solve(quadratic_, {enough, reach, true, horizon, accuracy_.modelWasPoor()}, accuracy_.sweeps());
+  const Goal goal{enough, reach, true, horizon, accuracy_.modelWasPoor(), accuracy_.cycles(enough, demand.tolerance)};
+  const Outcome outcome = solver_->solve(quadratic_, goal, accuracy_.sweeps());
   quadratic_.finish();
   startFromCoarseLevels_ = !outcome.reachedGoal && !outcome.cutShort && outcome.unsettled > 0;
   metConcavity_ = metConcavity_ || outcome.negativeCurvature;
@@ -166,7 +167,7 @@ Cycle::Result AcceleratedCycle::step(Demand demand, const StepMonitor &monitor) 
   heldBack_ = wasHeldBack(radius, record);
   descent_.radius = radiusAfter(rules_, radius, record);
   monitor(monitor.finest, length < 1 ? "shortened step" : "step", descent_, ratio, accepted);
-  if (accepted && program_.localSolve && error >= closeModel) solveLocally(monitor);
+  accuracy_.noteLocalSolve(accepted && program_.localSolve && accuracy_.wantsLocalSolve() && solveLocally(monitor));
   return result;
 }
 

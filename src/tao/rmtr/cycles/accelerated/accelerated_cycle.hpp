@@ -41,7 +41,8 @@ private:
   void prepareHessian();
   StepSearch::Found searchAlongStep(int tries);
   double modelError() const;
-  void solveLocally(const StepMonitor &monitor);
+  // Returns whether the iterate moved.
+  bool solveLocally(const StepMonitor &monitor);
 
   Descent &descent_;
   FineObjective &objective_;
