@@ -25,6 +25,34 @@ def test_a_crack_four_times_as_long_takes_few_more_iterations_of_the_whole_mesh(
 
 
 @pytest.mark.slow
+def test_a_crack_that_barely_runs_stays_in_its_patches(phasefield):
+    """It starts at its critical load, crosses 300 cells, and comes to rest within the step."""
+    history = phasefield(case("tension-2d", 8), COUNTED, "-pf_preset accurate -pf_steps 19")
+    assert 0.1 < history["reaction_top_y"][-1] / history["reaction_top_y"].max() < 0.7
+    assert history["crack_size"][-1] > 0.3 and history["iterations"][-1] < 150
+
+
+PLATE = ["-pf_specimen_size 1,1 -pf_specimen_cells 4,4 -pf_specimen_notch 0.5 -dm_refine_hierarchy 11 -pf_model at1",
+         "-pf_young 210 -pf_poisson 0.3 -pf_gc 2.7e-3 -pf_bc bottom,top -pf_bc_bottom_ux 0 -pf_bc_bottom_uy 0"]
+
+
+@pytest.mark.checked
+@pytest.mark.parametrize("option, rate, ranks", [("uy", 1, 1), ("ty", 45, 2)])
+def test_quiet_steps_skip_the_probe_and_miss_no_mesh(phasefield, option, rate, ranks):
+    """A formula hides that the loading is proportional, so each of its steps is probed."""
+    def run_with(load):
+        history = phasefield(*PLATE, COUNTED, load, "-pf_steps 60 -pf_load_increment 8e-5", ranks=ranks)
+        return history, calls_by_stage(phasefield.result.stdout, "AdaptProbe")["Main Stage"]
+
+    quiet, few = run_with(f"-pf_bc_top_{option} {rate}")
+    probed, many = run_with(f"-pf_bc_top_{option}_formula {rate}*load")
+    assert many >= 60 and few < many - 15
+    assert len(set(quiet["unknowns"][quiet["max_damage"] == 0])) > 1 and quiet["max_damage"][-1] > 0
+    assert list(quiet["unknowns"]) == list(probed["unknowns"])
+    assert_same_history(quiet, probed, 1e-4)
+
+
+@pytest.mark.slow
 def test_forty_tips_get_patches(phasefield):
     teeth = [f"c{k}" for k in range(40)]
     comb = ["-pf_specimen_size 40,1 -pf_specimen_cells 40,1 -pf_specimen_notch 0 -dm_refine_hierarchy 6 -pf_model at1",
@@ -36,6 +64,13 @@ def test_forty_tips_get_patches(phasefield):
     assert "Tip patches" in calls_by_stage(phasefield.result.stdout, "TaoSolve")
     assert with_patches["iterations"][0] < 0.8 * without["iterations"][0]
     assert_same_history(with_patches, without, 0.02, ["fracture_energy", "elastic_energy"])
+
+
+def test_idle_ranks_leave_the_answer_alone(phasefield):
+    """In shear, the least change of the iterates may bring the tip to rest in another cell."""
+    alone, with_idle = (phasefield(case("shear-2d", 5), COUNTED, "-pf_steps 12 -pf_cells_per_rank 100000", ranks=ranks)
+                        for ranks in (1, 3))
+    assert_same_history(with_idle, alone, 1e-6, ["reaction_top_x", "fracture_energy", "unknowns"])
 
 
 @pytest.mark.slow

@@ -166,6 +166,27 @@ TEST(Assembly, SmallChangesAreKeptUntilTheyAddUp) {
   });
 }
 
+// The split's stiffness follows the direction of the strain alone.
+TEST(Assembly, ASmallStrainMayGrowWithoutAnUpdateButNotTurn) {
+  forAllCellsAndLaws([](const Discretisation &space, const Law &law, Vec x) {
+    if (law.split == Split::spectralFree || law.heated) return;
+    const PetscInt size = space.blockSize();
+    TunedAssembler updated(space, twoMaterials(space)), exact(space, twoMaterials(space));
+    const Owned<Vec> probe = randomLike(x, 4);
+    const auto keepsAllAt = [&](double scale, int seed) {
+      fill(x, [&](PetscInt i) { return i % size == size - 1 ? 0.85 : 1e-9 * scale * noise(seed, i); });
+      const Owned<IS> rows = updated.updateHessian(Fields::both, law, x, 0.1);
+      exact.hessian(law, x);
+      EXPECT_LT(relativeGap(times(updated.matrix(), probe), times(exact.matrix(), probe)), 1e-5);
+      return !anyOver(space.comm(), !rows);
+    };
+    keepsAllAt(1, 1);
+    EXPECT_TRUE(keepsAllAt(3, 1));
+    EXPECT_FALSE(keepsAllAt(-3, 1));
+    EXPECT_FALSE(keepsAllAt(1000, 2));
+  });
+}
+
 TEST(Assembly, NothingIsKeptAcrossAChangeOfTheLaw) {
   forAllCellsAndLaws([](const Discretisation &space, Law law, Vec x) {
     TunedAssembler used(space, twoMaterials(space)), fresh(space, twoMaterials(space));

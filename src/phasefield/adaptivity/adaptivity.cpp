@@ -76,6 +76,7 @@ std::string Adaptivity::explain(const MeshTooLarge &fault) const {
 void Adaptivity::replaceMesh(std::shared_ptr<ForestMesh> mesh) {
   if (!mesh) return;
   probe_.reset();
+  quiet_ = {};
   mesh_ = std::move(mesh);
 }
 
@@ -103,15 +104,19 @@ void Adaptivity::refine(const Problem &problem, Vec x, double pressingDamage, co
 
 void Adaptivity::follow(const Problem &problem, Vec x) { refine(problem, x, 0.35, {}); }
 
+// Far below the load of rupture, Gc l would allow a mesh that is much too stiff.
+double Adaptivity::allowedGain(const Problem &problem, double elasticEnergy) const {
+  constexpr double shareOfStoredEnergy = 0.05;
+  return shareOfStoredEnergy * tolerance_ *
+         std::max({peakEnergy_, elasticEnergy, 1e-10 * problem.scales().crackEnergy});
+}
+
 bool Adaptivity::isTooCoarse(const Problem &problem, Vec x, double elasticEnergy) {
   static const PetscLogEvent event = registerEvent("AdaptProbe");
   const LoggedScope scope(event);
-  // Far below the load of rupture, Gc l would allow a mesh that is much too stiff.
-  constexpr double shareOfStoredEnergy = 0.05;
   if (!problem.frontier().exists()) return false;
-  const double energy = std::max({peakEnergy_, elasticEnergy, 1e-10 * problem.scales().crackEnergy});
   if (!probe_) probe_.emplace(problem.scenario(), *mesh_);
-  excesses_ = probe_->excesses(x, tolerance_, shareOfStoredEnergy * tolerance_ * energy);
+  excesses_ = probe_->excesses(x, tolerance_, allowedGain(problem, elasticEnergy));
   const bool exceeds = std::any_of(excesses_.begin(), excesses_.end(), [](double excess) { return excess > 1; });
   return anyOver(problem.space().comm(), exceeds) ||
          problem.frontier().hasDamageAbove(softeningDamage(problem.law().model), x);
@@ -122,9 +127,14 @@ void Adaptivity::mend(const Problem &problem, Vec x) {
 }
 
 bool Adaptivity::accepts(const Problem &problem, Vec x, double elasticEnergy) {
-  if (isTooCoarse(problem, x, elasticEnergy)) {
-    mend(problem, x);
-    return false;
+  const Frontier &frontier = problem.frontier();
+  if (!quiet_.holds(problem, x) || frontier.hasDamageAbove(softeningDamage(problem.law().model), x)) {
+    if (isTooCoarse(problem, x, elasticEnergy)) {
+      mend(problem, x);
+      return false;
+    }
+    const auto allowed = [&](double scale) { return allowedGain(problem, scale * scale * elasticEnergy); };
+    if (frontier.exists()) quiet_.learn(problem, x, [&] { return probe_->safeScale(tolerance_, allowed); });
   }
   peakEnergy_ = std::max(peakEnergy_, elasticEnergy);
   return true;

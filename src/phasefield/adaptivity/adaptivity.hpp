@@ -3,6 +3,7 @@
 
 #include "phasefield/adaptivity/lookahead.hpp"
 #include "phasefield/adaptivity/probe.hpp"
+#include "phasefield/adaptivity/quiet_range.hpp"
 #include "phasefield/model/notches.hpp"
 
 namespace phasefield {
@@ -40,6 +41,7 @@ public:
 
 private:
   void refine(const Problem &problem, Vec x, double pressingDamage, const std::vector<double> &excesses);
+  double allowedGain(const Problem &problem, double elasticEnergy) const;
   void replaceMesh(std::shared_ptr<ForestMesh> mesh);
 
   double tolerance_, lengthScale_ = 0;
@@ -49,6 +51,7 @@ private:
   std::optional<Notches> notches_;
   std::optional<Probe> probe_;
   std::vector<double> excesses_; // of each cell, at the last probe
+  QuietRange quiet_;
   Lookahead lookahead_;
 };
 

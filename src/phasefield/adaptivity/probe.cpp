@@ -41,9 +41,9 @@ void Probe::estimateWeights() {
     weights_.push_back({sums[k], sums[k + 1], sums[k + 2] / sums[k + 3]});
 }
 
-std::vector<double> Probe::excessesOfNodes(double share, double energy) const {
+std::vector<double> Probe::excessesOfNodes(Vec gradient, double share, double energy) const {
   const int size = finer_->space().blockSize();
-  const Reader x(x_), g(gradient_), low(lower_), up(upper_);
+  const Reader x(x_), g(gradient), low(lower_), up(upper_);
   std::vector<double> excesses(weights_.size(), 0.0);
   for (PetscInt node = 0; node < static_cast<PetscInt>(excesses.size()); ++node) {
     if (!transfer_.isNew(node)) continue;
@@ -66,7 +66,7 @@ std::vector<double> Probe::excesses(Vec x, double share, double energy) {
   problem_.setBounds(x_, lower_, upper_);
   problem_.evaluate(x_, gradient_);
   const Discretisation &space = finer_->space();
-  const std::vector<double> ofPoints = space.atPoints(excessesOfNodes(share, energy).data(), 1);
+  const std::vector<double> ofPoints = space.atPoints(excessesOfNodes(gradient_, share, energy).data(), 1);
   const int corners = space.nodesPerCell();
   std::vector<double> ofCells(mesh_.leaves().size(), 0.0);
   for (std::size_t child = 0, cell = 0; child < space.cells(); ++child) {
@@ -76,6 +76,38 @@ std::vector<double> Probe::excesses(Vec x, double share, double energy) {
         ofCells[cell] = std::max(ofCells[cell], ofPoints[point]);
   }
   return ofCells;
+}
+
+// The forces grow with the load. So does the square root of what drives the damage, which its cost then resists.
+double Probe::safeScale(double share, const std::function<double(double)> &energy) {
+  constexpr double mostExcess = 0.95, farthest = 16;
+  constexpr int halvings = 7;
+  const PetscInt size = finer_->space().blockSize();
+  const Owned<Vec> unloaded = duplicate(x_), resistance = duplicate(x_), scaled = duplicate(x_);
+  {
+    const Reader x(x_);
+    const Writer values(unloaded);
+    for (PetscInt i = 0; i < x.size(); ++i) values[i] = (i + 1) % size == 0 ? x[i] : 0;
+  }
+  problem_.energiesUnder(problem_.law(), unloaded, resistance);
+  const auto passes = [&](double scale) {
+    {
+      const Reader g(gradient_), cost(resistance);
+      const Writer out(scaled);
+      for (PetscInt damage = size - 1; damage < g.size(); damage += size) {
+        for (PetscInt i = damage + 1 - size; i < damage; ++i) out[i] = scale * g[i];
+        out[damage] = cost[damage] + scale * scale * (g[damage] - cost[damage]);
+      }
+    }
+    const std::vector<double> excesses = excessesOfNodes(scaled, share, energy(scale));
+    const auto isTooMuch = [](double excess) { return excess > mostExcess; };
+    return !anyOver(commOf(x_.get()), std::any_of(excesses.begin(), excesses.end(), isTooMuch));
+  };
+  if (!passes(1)) return 0;
+  double safe = 1, factor = farthest;
+  for (int k = 0; k < halvings; ++k)
+    if (factor = std::sqrt(factor); passes(safe * factor)) safe *= factor;
+  return safe;
 }
 
 } // namespace phasefield

@@ -4,6 +4,8 @@
 #include "phasefield/mesh/forest/sampling.hpp"
 #include "phasefield/problem/problem.hpp"
 
+#include <functional>
+
 namespace phasefield {
 
 // All methods are collective.
@@ -14,6 +16,9 @@ public:
   // For each cell, the most that a new node on it would gain, as a multiple of what is allowed. That is the lesser of
   // `share` times Gc l, in a slice as thick as the node's cells, and `energy`. A node that would soften gains too much.
   std::vector<double> excesses(Vec x, double share, double energy);
+  // After that. About the largest multiple of the same load and displacement at which no node would gain too much.
+  // `energy` gives that allowance for each multiple. The loading must be proportional.
+  double safeScale(double share, const std::function<double(double)> &energy);
 
 private:
   // Estimates, for one node's basis function.
@@ -22,7 +27,7 @@ private:
     double crackEnergy;          // Gc l in its slice
   };
   void estimateWeights();
-  std::vector<double> excessesOfNodes(double share, double energy) const;
+  std::vector<double> excessesOfNodes(Vec gradient, double share, double energy) const;
 
   const ForestMesh &mesh_;
   std::shared_ptr<ForestMesh> finer_;

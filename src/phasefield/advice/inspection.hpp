@@ -17,14 +17,14 @@ constexpr double leastBrokenDamage = 0.75;
 // Both methods are collective.
 class Inspection {
 public:
-  Inspection(const Problem &problem, Vec x) : problem_(problem), x_(x) {}
+  Inspection(Problem &problem, Vec x) : problem_(problem), x_(x) {}
 
   const StateFields &fields();
   // This rank's.
   const std::vector<BrokenCell> &brokenCells();
 
 private:
-  const Problem &problem_;
+  Problem &problem_;
   Vec x_;
   std::optional<StateFields> fields_;
   std::optional<std::vector<BrokenCell>> broken_;

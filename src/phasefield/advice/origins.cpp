@@ -116,7 +116,7 @@ private:
   // Each measurement passes over the mesh, so a long front gets only a few.
   static std::size_t strideFor(std::size_t count) { return 1 + count / 16; }
 
-  std::string judgeNotches(const std::vector<int> &roots, const StepResult &result) const {
+  std::string judgeNotches(const std::vector<int> &roots, const StepResult &result) {
     if (roots.empty()) return {};
     const StateFields fields = mildest_.fields();
     double release = 0;
@@ -141,7 +141,7 @@ private:
                   placeText(origin).c_str(), error.c_str());
   }
 
-  std::string judgeCorners(const std::vector<int> &creases, const StepResult &result) const {
+  std::string judgeCorners(const std::vector<int> &creases, const StepResult &result) {
     std::vector<PolygonCorner> corners;
     for (std::size_t k = 0; k < creases.size(); k += strideFor(creases.size()))
       if (const std::optional<PolygonCorner> corner = polygonCornerAt(surface_, creases_[creases[k]]))

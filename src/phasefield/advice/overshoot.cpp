@@ -54,7 +54,7 @@ private:
 
 // Under forces such a step ends at the limit load. A temperature has no peak to miss.
 std::unique_ptr<Check> checkOvershoot(const LoadStepper &stepper, const Notches &) {
-  const Problem &problem = stepper.problem();
+  Problem &problem = stepper.problem();
   if (problem.hasForces() || problem.settings().loads.temperature) return nullptr;
   return std::make_unique<Overshoot>(stepper, Inspection(problem, stepper.solution()));
 }

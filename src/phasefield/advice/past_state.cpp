@@ -13,6 +13,10 @@ void PastState::keep(const LoadStepper &stepper) {
   load_ = scenario_->load();
 }
 
-StateFields PastState::fields() const { return {*space_, law_, scenario_->materialsOn(*space_, true), x_}; }
+StateFields PastState::fields() {
+  materials_ = scenario_->materialsOn(*space_, true);
+  heat_ = std::make_unique<ThermalStrains>(*space_, materials_);
+  return {*space_, law_, materials_, *heat_, x_};
+}
 
 } // namespace phasefield

@@ -12,8 +12,8 @@ public:
   void keep(const LoadStepper &stepper);
   bool exists() const { return load_.has_value(); }
   double load() const { return *load_; }
-  // Collective.
-  StateFields fields() const;
+  // Collective. They last until the next call.
+  StateFields fields();
 
 private:
   const Scenario *scenario_ = nullptr;
@@ -21,6 +21,8 @@ private:
   const Discretisation *space_ = nullptr;
   Owned<Vec> x_;
   Law law_;
+  CellMaterials materials_;
+  std::unique_ptr<ThermalStrains> heat_;
   std::optional<double> load_;
 };
 

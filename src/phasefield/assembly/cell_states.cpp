@@ -9,23 +9,33 @@
 namespace phasefield {
 namespace {
 
+// The sine of the angle by which a move has turned a vector, up to a right one. The arguments are the squares of the
+// present vector and of the move, and their product.
+ALWAYS_INLINE double turnOf(double vector, double move, double overlap) {
+  if (move == 0) return 0;
+  const double former = vector - 2 * overlap + move;
+  return overlap < vector && former > 0 ? std::sqrt(std::max(move - overlap * overlap / vector, 0.0) / former) : 1;
+}
+
 // Adds three changes, each relative to the diagonal. The coupling and the damage's reaction follow the strain, measured
 // against the strain at which the material fails. The degradation follows the damage. The split follows the strain's
 // direction, and weighs as much as the degraded and the intact stiffness differ, which the star-convex one widens.
 template <int D>
 MULTIVERSIONED void findDrifted(const CellLoop &loop, const double *states, const float *perMove,
-                                const float *steepness, bool coupled, double tolerance,
+                                const float *steepness, bool coupled, Drift tolerance,
                                 std::vector<std::int32_t> &cells) {
   constexpr int B = D + 1;
   const std::size_t corners = loop.nodesPerCell;
   const double perStrain = coupled ? 2 * std::sqrt(loop.law->lengthScale) : 0;
   const double perTurn = loop.law->split == Split::starconvex ? std::max(1.0, 1 + loop.law->starGamma) : 1;
+  const double softening = softeningDamage(loop.law->model);
   const bool freeing = loop.law->split == Split::spectralFree;
   const bool newWidth = loop.law->kinkWidth != loop.formerLaw->kinkWidth;
   for (std::size_t cell = 0; cell < loop.cells; ++cell, states += corners * B) {
     const std::int32_t *nodes = loop.cellNodes + cell * corners;
     const double *origin = loop.unknowns + static_cast<std::size_t>(nodes[0]) * B;
-    double squaredMove = 0, squaredSpread = 0, growth = std::abs(origin[D] - states[D]), damage = origin[D];
+    double squaredMove = 0, squaredSpread = 0, overlap = 0, growth = std::abs(origin[D] - states[D]),
+           damage = origin[D];
     double formerPeak = states[D];
     for (std::size_t a = 1; a < corners; ++a) {
       const double *now = loop.unknowns + static_cast<std::size_t>(nodes[a]) * B, *then = states + a * B;
@@ -33,6 +43,7 @@ MULTIVERSIONED void findDrifted(const CellLoop &loop, const double *states, cons
         const double spread = now[i] - origin[i], move = spread - (then[i] - states[i]);
         squaredSpread += spread * spread;
         squaredMove += move * move;
+        overlap += move * spread;
       }
       growth += std::abs(now[D] - then[D]);
       damage += now[D];
@@ -40,14 +51,15 @@ MULTIVERSIONED void findDrifted(const CellLoop &loop, const double *states, cons
     }
     const double perCorner = 1.0 / static_cast<double>(corners), intact = 1 - damage * perCorner;
     const double degradation = intact * intact + loop.law->residualStiffness;
-    double room = tolerance;
+    double room = coupled && growth > 0 && 1 - intact > softening ? tolerance.atTips : tolerance.elsewhere;
+    // Beside a thermal strain, even a move along the displacement turns the elastic one.
+    double turn = perTurn * turnOf(squaredSpread, squaredMove, loop.law->heated ? 0 : overlap);
     if (steepness) {
       // The cohesive degradation falls as 1 / (1 + a1 c) at first, and its curvature as the cube of that.
       const double fall = 1 / (1 + steepness[cell] * std::abs(1 - intact));
       room -= 3 * perCorner * growth * steepness[cell] * fall;
-      squaredSpread *= fall * fall;
+      turn /= fall;
     }
-    const double turn = squaredMove > 0 ? perTurn * std::sqrt(squaredMove / squaredSpread) : 0;
     room -= perStrain * perMove[cell] * std::sqrt(squaredMove * perCorner);
     const double change = perCorner * growth * (2 * intact + perCorner * growth) + (1 - degradation) * turn;
     // Where spectral_free lets go, its contact takes over within a sliver of the damage.
@@ -80,7 +92,7 @@ CellStates::CellStates(const Discretisation &space, const CellLoop &loop) : perM
   }
 }
 
-std::vector<std::int32_t> CellStates::drifted(const CellLoop &loop, Fields fields, double tolerance) const {
+std::vector<std::int32_t> CellStates::drifted(const CellLoop &loop, Fields fields, Drift tolerance) const {
   std::vector<std::int32_t> cells;
   const auto find = loop.dimension == 2 ? findDrifted<2> : findDrifted<3>;
   find(loop, values_.data(), perMove_.data(), steepness_.empty() ? nullptr : steepness_.data(),

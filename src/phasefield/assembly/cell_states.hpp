@@ -6,13 +6,20 @@
 
 namespace phasefield {
 
+// A change of a cell's Hessian, relative to its diagonal.
+struct Drift {
+  Drift(double everywhere) : elsewhere(everywhere), atTips(everywhere) {}
+
+  double elsewhere, atTips; // the latter is where softened material has been damaged further
+};
+
 class CellStates {
 public:
   CellStates(const Discretisation &space, const CellLoop &loop);
 
-  // The cells whose Hessian may have changed by more than this share of its diagonal. A new width of the kinks
+  // The cells whose Hessian may have changed by more than this. A new width of the kinks
   // takes in every cell that it touches, so that one former law holds for all.
-  std::vector<std::int32_t> drifted(const CellLoop &loop, Fields fields, double tolerance) const;
+  std::vector<std::int32_t> drifted(const CellLoop &loop, Fields fields, Drift tolerance) const;
   // Records the loop's unknowns for the cells that it visits.
   void record(const CellLoop &loop);
   const double *values() const { return values_.data(); }

@@ -81,7 +81,7 @@ bool machineSupports(InstructionSet instructions) { return kernelsFor(instructio
 
 TunedAssembler::TunedAssembler(const Discretisation &space, CellMaterials materials, InstructionSet instructions)
     : space_(space), materials_(std::move(materials)), thermalStrains_(space, materials_),
-      kernels_(requireKernels(space.comm(), instructions)), halo_(space.nodes(), space.ghosts(), space.blockSize()),
+      kernels_(requireKernels(space.comm(), instructions)), halo_(space.halo(space.blockSize())),
       unknowns_(static_cast<std::size_t>(space.points()) * space.blockSize()), gradient_(unknowns_.size()) {
   PetscTabulation table = nullptr;
   PetscQuadrature rule = nullptr;
@@ -225,7 +225,7 @@ bool TunedAssembler::knowsContents(Fields fields) const {
   return contents && contents->law == *loop_.law;
 }
 
-Owned<IS> TunedAssembler::updateHessian(Fields fields, const Law &law, Vec x, double tolerance) {
+Owned<IS> TunedAssembler::updateHessian(Fields fields, const Law &law, Vec x, Drift tolerance) {
   // A changed cell is evaluated twice, and a whole assembly leaves no error.
   constexpr double worthwhileShare = 0.6;
   load(law, x);
@@ -257,6 +257,19 @@ double TunedAssembler::survey(const Law &law, Vec x, std::vector<CellMeans> *mea
   load(law, x);
   if (means) means->resize(space_.cells());
   return sumOver(space_.comm(), kernels_.survey(loop_, means ? means->data() : nullptr));
+}
+
+std::vector<float> TunedAssembler::energiesOf(const std::vector<std::int32_t> &cells, const Law &law, Vec x) {
+  load(law, x);
+  CellLoop part = loop_;
+  part.cells = cells.size();
+  part.chosen = cells.data();
+  std::vector<CellMeans> means(cells.size());
+  kernels_.survey(part, means.data());
+  std::vector<float> energies;
+  energies.reserve(cells.size());
+  for (const CellMeans &cell : means) energies.push_back(cell.strainEnergy);
+  return energies;
 }
 
 BlockAssembly &TunedAssembler::assemblyOf(Fields fields) {

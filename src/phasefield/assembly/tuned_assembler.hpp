@@ -29,7 +29,7 @@ public:
   const BlockMatrix &hessianOf(Fields fields, const Law &law, Vec x);
   // Assembles again only the cells that have changed by more than the tolerance since they last were. Returns the
   // global numbers of the owned nodes whose rows changed, or null if all did.
-  Owned<IS> updateHessian(Fields fields, const Law &law, Vec x, double tolerance);
+  Owned<IS> updateHessian(Fields fields, const Law &law, Vec x, Drift tolerance);
   // That of both fields, in which these cells are up to date. The next update names the rows that this changes.
   const BlockMatrix &hessianExactOn(const std::vector<std::int32_t> &cells, const Law &law, Vec x);
   // Before the first Hessian of both fields, each of which then has this matrix added.
@@ -40,6 +40,8 @@ public:
   const BlockMatrix &matrixOf(Fields fields) { return assemblyOf(fields).matrix(); }
   // Returns the crack volume, and sets each cell's means unless `means` is null.
   double survey(const Law &law, Vec x, std::vector<CellMeans> *means);
+  // The mean elastic energy of each of these cells.
+  std::vector<float> energiesOf(const std::vector<std::int32_t> &cells, const Law &law, Vec x);
 
 private:
   void load(const Law &law, Vec x);
@@ -67,7 +69,7 @@ private:
   CellMaterials materials_;
   ThermalStrains thermalStrains_;
   const Kernels &kernels_;
-  Halo halo_;
+  const Halo &halo_;
   std::vector<double> unknowns_, gradient_; // at all points
   std::optional<Evaluation> evaluated_;
   CellLoop loop_{};

@@ -96,11 +96,15 @@ void Discretisation::sumOntoParents(std::vector<double> &values, int width) cons
   }
 }
 
+const Halo &Discretisation::halo(int width) const {
+  return halos_.try_emplace(width, nodes(), ghosts(), width).first->second;
+}
+
 std::vector<double> Discretisation::atPoints(const double *owned, int width) const {
   const std::size_t count = static_cast<std::size_t>(nodes().owned()) * width;
   std::vector<double> values(owned, owned + count);
   values.resize(static_cast<std::size_t>(points()) * width);
-  Halo(nodes(), ghosts(), width).fetch(owned, values.data() + count);
+  halo(width).fetch(owned, values.data() + count);
   interpolateHanging(values, width);
   return values;
 }
@@ -108,7 +112,7 @@ std::vector<double> Discretisation::atPoints(const double *owned, int width) con
 void Discretisation::sumOntoOwners(std::vector<double> &values, int width) const {
   if (values.size() > static_cast<std::size_t>(localNodes()) * width) sumOntoParents(values, width);
   const std::size_t owned = static_cast<std::size_t>(nodes().owned()) * width;
-  Halo(nodes(), ghosts(), width).combine(values.data() + owned, values.data(), MPI_SUM);
+  halo(width).combine(values.data() + owned, values.data(), MPI_SUM);
   values.resize(owned);
 }
 

@@ -7,6 +7,8 @@
 
 #include <memory>
 
+#include <map>
+
 namespace phasefield {
 
 // As (x, y) or (x, y, z), for a message.
@@ -83,6 +85,8 @@ public:
   // These two take `width` values for each point. The second is the transpose of the first.
   void interpolateHanging(std::vector<double> &values, int width) const;
   void sumOntoParents(std::vector<double> &values, int width) const;
+  // Collective. Links the ghosts to their owners, with `width` values for each node.
+  const Halo &halo(int width) const;
   // Collective. The values at all points.
   std::vector<double> atPoints(const double *owned, int width) const;
   // Collective. Adds the values of the ghosts, and of the hanging nodes if it has them, to the owners', and drops them.
@@ -96,6 +100,7 @@ private:
 
   MeshArrays mesh_;
   std::unique_ptr<Topology> topology_;
+  mutable std::map<int, Halo> halos_; // by width, since each costs an exchange to make
 };
 
 } // namespace phasefield

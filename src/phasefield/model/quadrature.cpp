@@ -41,7 +41,13 @@ CellRule::CellRule(const Discretisation &space) : space_(space) {
 }
 
 CellPoint CellRule::point(std::size_t cell, int number) const {
-  const std::size_t corners = space_.nodesPerCell(), dimension = space_.dimension();
+  if (space_.dimension() == 2)
+    return space_.nodesPerCell() == 3 ? pointIn<2, 3>(cell, number) : pointIn<2, 4>(cell, number);
+  return space_.nodesPerCell() == 4 ? pointIn<3, 4>(cell, number) : pointIn<3, 8>(cell, number);
+}
+
+template <std::size_t dimension, std::size_t corners>
+CellPoint CellRule::pointIn(std::size_t cell, int number) const {
   const double *derivatives = table_->T[1] + number * corners * dimension;
   CellPoint point;
   point.basis = table_->T[0] + number * corners;

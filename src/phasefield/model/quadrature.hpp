@@ -29,6 +29,9 @@ public:
   CellPoint point(std::size_t cell, int number) const;
 
 private:
+  template <std::size_t dimension, std::size_t corners>
+  CellPoint pointIn(std::size_t cell, int number) const;
+
   const Discretisation &space_;
   PetscTabulation table_ = nullptr;
   const PetscReal *weights_ = nullptr;

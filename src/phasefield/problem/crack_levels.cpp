@@ -9,8 +9,7 @@ namespace phasefield {
 constexpr double brokenDamage = 0.9;
 
 CrackLevels::CrackLevels(const Discretisation &space, std::function<NodeLevel()> describe, double cellsPerRank)
-    : space_(space), describe_(std::move(describe)), cellsPerRank_(cellsPerRank), halo_(space.nodes(), space.ghosts()) {
-}
+    : space_(space), describe_(std::move(describe)), cellsPerRank_(cellsPerRank), halo_(space.halo(1)) {}
 
 CrackLevels::CrackLevels(Mesh &mesh, double cellsPerRank)
     : CrackLevels(

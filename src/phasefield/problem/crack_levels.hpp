@@ -41,7 +41,7 @@ private:
   std::function<NodeLevel()> describe_;
   double cellsPerRank_;
   std::optional<NodeLevel> beyondCells_;
-  Halo halo_;
+  const Halo &halo_;
   SparseRows cellsOfNodes_;
   std::optional<std::vector<double>> spacings_;
   double brokenNodes_ = 0; // at the last renewal

@@ -47,8 +47,13 @@ const BlockMatrix &Problem::fieldHessian(Fields field, Vec x) {
   return tuned_.matrixOf(field);
 }
 
+// A tip that has just come to rest has almost no stiffness against going on, so small errors there slow the last
+// iterations. Along a front in 3D, the further cells would cost more than those.
 Owned<IS> Problem::updateHessian(Vec x) {
-  return tuned_.updateHessian(Fields::both, law(), x, reassemblyTolerance(Fields::both));
+  constexpr double shareAtTips = 0.03;
+  Drift tolerance = reassemblyTolerance(Fields::both);
+  if (space_.dimension() == 2) tolerance.atTips *= shareAtTips;
+  return tuned_.updateHessian(Fields::both, law(), x, tolerance);
 }
 
 double Problem::energyOfBlock(Vec x) const {

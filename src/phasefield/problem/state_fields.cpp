@@ -4,10 +4,10 @@
 
 namespace phasefield {
 
-StateFields::StateFields(const Discretisation &space, const Law &law, CellMaterials materials, Vec x)
-    : space_(space), law_(law), withoutResidue_(law), materials_(std::move(materials)), heat_(space_, materials_),
-      thermalStrains_(heat_.under(law_)), values_(space_.atPoints(Reader(x).data(), space_.blockSize())),
-      rule_(space_) {
+StateFields::StateFields(const Discretisation &space, const Law &law, const CellMaterials &materials,
+                         ThermalStrains &heat, Vec x)
+    : space_(space), law_(law), withoutResidue_(law), materials_(materials), thermalStrains_(heat.under(law_)),
+      values_(space_.atPoints(Reader(x).data(), space_.blockSize())), rule_(space_) {
   law_.pressure = withoutResidue_.pressure = 0;
   withoutResidue_.residualStiffness = 1e-30;
 }

@@ -19,9 +19,11 @@ public:
     double keptEnergy;            // and with all of it, and no residual stiffness
   };
 
-  // Both are collective.
-  StateFields(const Discretisation &space, const Law &law, CellMaterials materials, Vec x);
-  StateFields(const Problem &problem, Vec x) : StateFields(problem.space(), problem.law(), problem.materials(), x) {}
+  // All are collective. The materials and the thermal strains must outlast it.
+  StateFields(const Discretisation &space, const Law &law, const CellMaterials &materials, ThermalStrains &heat, Vec x);
+  StateFields(Problem &problem, const Law &law, Vec x)
+      : StateFields(problem.space(), law, problem.materials(), problem.tuned().thermalStrains(), x) {}
+  StateFields(Problem &problem, Vec x) : StateFields(problem, problem.law(), x) {}
 
   const Discretisation &space() const { return space_; }
   const Law &law() const { return law_; }
@@ -36,8 +38,7 @@ private:
 
   const Discretisation &space_;
   Law law_, withoutResidue_;
-  CellMaterials materials_;
-  ThermalStrains heat_;
+  const CellMaterials &materials_;
   const double *thermalStrains_;
   std::vector<double> values_;
   CellRule rule_;

@@ -33,7 +33,10 @@ bool Extrapolation::predict(double load, Vec x) const {
   if (states_.size() < 2) return false;
   const double last = states_.back().load, reach = (load - last) / (last - states_[states_.size() - 2].load);
   if (!(reach > 0 && reach <= longestReach)) return false;
-  TRY(VecZeroEntries(x));
+  // The damage goes by differences, so that where it rests it stays exactly on its bound.
+  const Reader present(states_.back().x);
+  const Writer out(x);
+  for (PetscInt i = 0; i < out.size(); ++i) out[i] = (i + 1) % blockSize_ == 0 ? present[i] : 0;
   for (const State &state : states_) {
     // Under proportional loading, the displacement over the load and the damage are nearly linear in the load's square.
     const auto abscissa = [&](double value) { return proportional_ ? value * value : value; };
@@ -42,11 +45,11 @@ bool Extrapolation::predict(double load, Vec x) const {
       if (&other != &state)
         weight *= (abscissa(load) - abscissa(other.load)) / (abscissa(state.load) - abscissa(other.load));
     const Reader known(state.x);
-    const Writer out(x);
     const double displacementWeight = proportional_ ? weight * load / state.load : weight;
-    for (PetscInt first = 0; first < out.size(); first += blockSize_)
-      for (int c = 0; c < blockSize_; ++c)
-        out[first + c] += (c + 1 < blockSize_ ? displacementWeight : weight) * known[first + c];
+    for (PetscInt damage = blockSize_ - 1; damage < out.size(); damage += blockSize_) {
+      for (PetscInt i = damage + 1 - blockSize_; i < damage; ++i) out[i] += displacementWeight * known[i];
+      out[damage] += weight * (known[damage] - present[damage]);
+    }
   }
   return true;
 }

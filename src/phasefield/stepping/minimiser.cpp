@@ -65,7 +65,8 @@ bool Minimiser::isWithinBounds() const {
 // The last digits take several iterations, which would be wasted on a mesh that is then refined.
 bool Minimiser::failsMeshCheck(PetscInt iteration, double excess) {
   constexpr double oneIterationAway = 30;
-  if (!isTooCoarse_ || !settling_.hasJustSettled(x_, iteration) || excess < oneIterationAway) return false;
+  if (!isTooCoarse_ || !problem_.frontier().exists()) return false;
+  if (!settling_.hasJustSettled(x_, iteration) || excess < oneIterationAway) return false;
   if (state_ != CollapseWatch::State::standing) return false;
   Energies energies;
   problem_.evaluate(x_, gradient_, &energies);
@@ -113,6 +114,7 @@ PetscErrorCode Minimiser::convergenceTest(Tao tao, void *self) {
 
 void Minimiser::beginSolves(bool balanced) {
   iterations_ = 0;
+  if (tipSolver_) tipSolver_->restart();
   TRY(VecMedian(lower_, x_, upper_, x_));
   if (collapseWatch_) collapseWatch_->begin(x_, balanced);
 }

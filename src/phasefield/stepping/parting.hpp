@@ -8,6 +8,6 @@ namespace phasefield {
 
 // Collective. If cells that gape hold most of a converged state's elastic energy, this breaks them wholly, in the state
 // and in its lower bound. Returns whether any node changed.
-bool finishParting(const Problem &problem, double elasticEnergy, Vec x, Vec lower, Vec upper);
+bool finishParting(Problem &problem, double elasticEnergy, Vec x, Vec lower, Vec upper);
 
 } // namespace phasefield

@@ -43,16 +43,24 @@ std::vector<Breakage> breakageOf(const StateFields &fields) {
   return breakage;
 }
 
-std::vector<bool> findPressed(const Problem &problem, Vec x, bool withUnbroken) {
+std::vector<bool> findPressed(Problem &problem, Vec x, bool withUnbroken) {
   Law plain = problem.law();
   plain.split = Split::spectral;
-  const StateFields fields(problem.space(), plain, problem.materials(), x);
+  const StateFields fields(problem, plain, x);
   const std::vector<Breakage> breakage = breakageOf(fields);
   std::vector<bool> pressed(breakage.size(), false);
-  for (std::size_t cell = 0; cell < pressed.size(); ++cell) {
-    if (breakage[cell] == Breakage::thin || (breakage[cell] == Breakage::none && !withUnbroken)) continue;
-    const StateFields::Sample sample = fields.sample(cell, 0);
+  std::vector<std::int32_t> cells;
+  for (std::size_t cell = 0; cell < pressed.size(); ++cell)
+    if (breakage[cell] == Breakage::wide || (breakage[cell] == Breakage::none && withUnbroken))
+      cells.push_back(static_cast<std::int32_t>(cell));
+  // Samples are slow. No point has more than the whole cell's energy, even in a cell that is far from a brick.
+  const std::vector<float> means = problem.tuned().energiesOf(cells, plain, x);
+  const double mostOverMean = 4 * problem.space().nodesPerCell();
+  for (std::size_t k = 0; k < cells.size(); ++k) {
+    const std::size_t cell = cells[k];
     const double cost = fields.material(cell).toughness * plateauCost(plain.model) / plain.lengthScale;
+    if (mostOverMean * means[k] < cost) continue;
+    const StateFields::Sample sample = fields.sample(cell, 0);
     // Ahead of a tip, cells have large strains of both signs.
     pressed[cell] =
         sample.keptEnergy > cost && (breakage[cell] == Breakage::wide || sample.keptEnergy > sample.intactEnergy / 2);
@@ -62,7 +70,7 @@ std::vector<bool> findPressed(const Problem &problem, Vec x, bool withUnbroken) 
 
 } // namespace
 
-std::vector<bool> pressedCells(const Problem &problem, Vec x) { return findPressed(problem, x, true); }
-std::vector<bool> crushedCells(const Problem &problem, Vec x) { return findPressed(problem, x, false); }
+std::vector<bool> pressedCells(Problem &problem, Vec x) { return findPressed(problem, x, true); }
+std::vector<bool> crushedCells(Problem &problem, Vec x) { return findPressed(problem, x, false); }
 
 } // namespace phasefield

@@ -7,8 +7,8 @@
 namespace phasefield {
 
 // Collective. For each cell, whether it is so in this converged state.
-std::vector<bool> pressedCells(const Problem &problem, Vec x);
+std::vector<bool> pressedCells(Problem &problem, Vec x);
 // Collective. Only those in or beside a wide broken region, which a state that has not converged shows too.
-std::vector<bool> crushedCells(const Problem &problem, Vec x);
+std::vector<bool> crushedCells(Problem &problem, Vec x);
 
 } // namespace phasefield

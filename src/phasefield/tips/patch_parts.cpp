@@ -10,7 +10,7 @@ class Cutter {
 public:
   Cutter(Host &host, const Neighbourhood &around, Vec x)
       : host_(host), space_(host.space), owned_(space_.nodes().owned()), radius_(around.radius),
-        hasFarField_(around.hasFarField), x_(x), halo_(space_.nodes(), space_.ghosts()) {
+        hasFarField_(around.hasFarField), x_(x), halo_(space_.halo(1)) {
     for (PetscInt node = 0; node < owned_; ++node) {
       distances_.push_back(around.centres.distanceFrom(space_.position(node)));
       inner_.push_back(host.inner[node] && distances_[node] < radius_);
@@ -56,7 +56,9 @@ private:
 
   FarField thin() const {
     // A node stays if it is within so many of its own spacings. Above one, no inner node is a dropped one's parent.
-    constexpr double keptSpacings = 1.5, farNodes = 1000;
+    // A coarser field is stiffer, and arrests a tip that barely runs. In 3D a finer one would cost more than the tube.
+    const double keptSpacings = space_.dimension() == 2 ? 3 : 1.5;
+    constexpr double farNodes = 1000;
     NodeLevel level = host_.levels.finest(x_);
     if (!hasFarField_) return cutOut(level, inCells_, inner_);
     const std::vector<double> &spacings = host_.levels.spacings();
@@ -137,7 +139,7 @@ private:
   double radius_;
   bool hasFarField_;
   Vec x_;
-  Halo halo_;
+  const Halo &halo_;
   std::vector<double> distances_;
   std::vector<char> inner_, inCells_;
   std::vector<std::int32_t> cells_, rimCells_;

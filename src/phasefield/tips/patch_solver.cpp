@@ -24,6 +24,7 @@ PatchSolver::PatchSolver(const Host &host, MPI_Comm team, PatchParts parts, doub
   TRY(TaoSetHessian(tao_, host_.assembler.matrix(), host_.assembler.matrix(), hessian, this));
   if (host.scenario.reassemblyTolerance(Fields::both) > 0) TRY(TaoRMTRSetHessianUpdate(tao_, updateHessian, this));
   TRY(TaoSetMaximumIterations(tao_, 100));
+  TRY(TaoRMTRSetMaximumVCycles(tao_, 4)); // no model lasts while a tip runs
   TRY(TaoSetConvergenceTest(tao_, convergenceTest, this));
   TRY(TaoRMTRSetCoordinates(tao_, host_.space.createCoordinateVector()));
   if (tips_.hasRoom()) TRY(TaoRMTRSetLocalSolve(tao_, TipSolver::localSolve, &tips_));
@@ -43,7 +44,8 @@ PetscErrorCode PatchSolver::hessian(Tao, Vec x, Mat, Mat, void *self) {
 PetscErrorCode PatchSolver::updateHessian(Tao, Vec x, Mat, IS *rows, void *self) {
   const Host &host = static_cast<PatchSolver *>(self)->host_;
   return guarded([&] {
-    const double tolerance = host.scenario.reassemblyTolerance(Fields::both);
+    constexpr double looser = 3; // since a patch is never solved to the last digits
+    const double tolerance = looser * host.scenario.reassemblyTolerance(Fields::both);
     *rows = host.assembler.updateHessian(Fields::both, host.scenario.law(), x, tolerance).release();
   });
 }
@@ -65,6 +67,7 @@ PetscErrorCode PatchSolver::convergenceTest(Tao tao, void *self) {
 bool PatchSolver::solve(double share) {
   TRY(TaoSetTolerances(tao_, 0, 0, share));
   yield_.restart();
+  tips_.restart();
   energy_.anchor(x_, gradient_);
   if (fresh_) levels_.renew(tao_, x_);
   TRY(TaoSolve(tao_));

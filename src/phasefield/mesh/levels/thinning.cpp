@@ -108,9 +108,9 @@ std::optional<Thinning> thinOut(const NodeLevel &fine) {
 }
 
 std::vector<Owned<Mat>> createInterpolations(const NodeLevel &finest, int blockSize, double leastOfRank) {
-  // On several ranks each level costs messages, however small it is.
+  // On several ranks each level costs messages, however small it is. Idle ranks must not change the iterates.
   const double smallEnough =
-      sizeOf(finest.nodes.comm()) > 1 ? std::clamp(2 * leastOfRank, 150.0, 400.0) : 150; // in unknowns
+      finest.nodes.busyRanks() > 1 ? std::clamp(2 * leastOfRank, 150.0, 400.0) : 150; // in unknowns
   constexpr double large = 2000, mostKept = 0.7;
   const auto unknownsOf = [&](const NodeLevel &level) { return static_cast<double>(level.nodes.total()) * blockSize; };
   std::vector<Owned<Mat>> interpolations;
