@@ -14,7 +14,7 @@ define compile
 	@cmake --build $(BUILD) --parallel $(JOBS)
 endef
 
-.PHONY: all run test test-slow checked lint benchmarks meshes install deb clean
+.PHONY: all run test test-slow checked lint benchmarks measure meshes install deb clean
 
 all:
 	$(call compile,build)
@@ -48,6 +48,12 @@ lint:
 # Builds what the scripts in benchmarks/ run.
 benchmarks:
 	$(call compile,test,-DTAORMTR_BUILD_TESTS=ON)
+
+# Rewrites every figure on speed in docs/ from this build. It takes hours, and resumes where it stopped.
+measure: benchmarks
+	status=0; for script in crack_cost.py ranks.py speed.py any_program.py "adaptivity.py against_uniform" handbook.py \
+	  "studies.py complexity messages"; do \
+	  TAORMTR_BUILD=$(abspath $(BUILD)) $(PYTHON) -B benchmarks/$$script || status=1; done; exit $$status
 
 meshes:
 	for script in share/meshes/*.geo; do gmsh -3 -v 2 -format msh41 $$script -o $${script%.geo}.msh || exit; done

@@ -20,6 +20,7 @@ from published import crack_depths, speed as studies
 EARLIER = os.environ.get("TAORMTR_EARLIER")
 ADAPTIVE = "-pf_adapt -pf_output_interval 0 -pf_checkpoint_interval 0"
 PRESET = "-pf_preset accurate"
+SHORT = 15  # seconds
 # The slab of thermal-shock.opts, nine times as wide and without the preset.
 WIDE_SLAB = ("-pf_specimen_size 9,1 -pf_specimen_cells 36,4 -pf_specimen_notch 0 -pf_young 1 -pf_poisson 0.3"
              " -pf_gc 0.024 -pf_plane stress -pf_model at1 -pf_split none -pf_length_scale 0.009 -pf_expansion 1"
@@ -35,7 +36,6 @@ class Case:
     force: str = "reaction_top_y"
     options: str = ADAPTIVE
     ranks: int = 1
-    repeats: int = 3
 
     def label(self, run: Run) -> str:
         return self.title.format(cracks=len(crack_depths(run))) if "{cracks}" in self.title else self.title
@@ -50,9 +50,9 @@ GROWTH = [Case("`tension-2d`, 1024²", "tension-2d", 8), Case("`tension-2d`, 409
           Case(BRICK, "tension", 5), Case(BRICK, "tension", 5, ranks=2),
           Case(f"{BRICK}, in steps twice as long", "tension", 5,
                options=f"{ADAPTIVE} -pf_steps 25 -pf_load_increment 4e-4"),
-          Case("`tension`, refinement 6", "tension", 6, repeats=1),
+          Case("`tension`, refinement 6", "tension", 6),
           Case("A thermal shock with {cracks} cracks", None, 6, "elastic_energy",
-               f"{WIDE_SLAB} {ADAPTIVE} -pf_output_interval 1000", repeats=1),
+               f"{WIDE_SLAB} {ADAPTIVE} -pf_output_interval 1000"),
           Case("`pressurized`, refinement 5", "pressurized", 5)]
 UNIFORM = [Case(f"`{file}`, uniform", file, refinements, force, TIMED)
            for file, refinements, force in (("tension-2d", 6, "reaction_top_y"), ("shear-2d", 6, "reaction_top_x"),
@@ -79,12 +79,20 @@ def run(case: Case, build: Path, repeat: int = 0) -> Run:
                    case.ranks)
 
 
+def builds_for(case: Case) -> list[Path]:
+    if not EARLIER:
+        return [BUILD]
+    knows_preset = PRESET in (earlier_build().parent / "README.md").read_text()
+    return [BUILD, earlier_build()] if knows_preset or PRESET not in case.options else [BUILD]
+
+
 def measure(cases: list[Case]) -> list[Run]:
-    """The two builds take turns, because a machine's speed drifts. An earlier one may lack the preset."""
+    """The two builds take turns, because a machine's speed drifts. Short cases run three times."""
     runs, rows = [], []
     for case in cases:
-        builds = [BUILD, earlier_build()] if EARLIER and PRESET not in case.options else [BUILD]
-        turns = [[run(case, build, repeat) for build in builds] for repeat in range(case.repeats)]
+        turns = [[run(case, build) for build in builds_for(case)]]
+        if turns[0][0].seconds < SHORT:
+            turns += [[run(case, build, repeat) for build in builds_for(case)] for repeat in (1, 2)]
         ours, *earlier = map(typical, zip(*turns))
         runs.append(ours)
         if not ours.finished:

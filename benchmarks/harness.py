@@ -9,7 +9,9 @@ import shutil
 import signal
 import subprocess
 import time
+import zlib
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Callable, Optional, Sequence
 
@@ -75,13 +77,19 @@ class Run:
         return f"{how} in step {round(sum(self.column('converged'))) + 1}"
 
 
+@cache
+def fingerprint() -> str:
+    """Of the build, so that no table mixes its runs with those of another."""
+    return "-".join(f"{zlib.crc32((BUILD / path).read_bytes()):x}" for path in ("bin/phasefield", "lib/libtaormtr.so"))
+
+
 def execute(name: str, command: Sequence[str], ranks: int = 1, limit: Optional[float] = None) -> Run:
     folder = RESULTS / name
     record = folder / "record.json"
     words = ["mpiexec", "-n", str(ranks), *command] if ranks > 1 else list(command)
     # Ranks that share a core must not spin while they wait.
     crowded = {"OMPI_MCA_mpi_yield_when_idle": "1"} if ranks > (os.cpu_count() or 1) else {}
-    identity = " ".join(words).replace(str(BUILD), "BUILD")
+    identity = " ".join([fingerprint(), *words]).replace(str(BUILD), "BUILD")
     if record.exists() and (known := json.loads(record.read_text()))["command"] == identity:
         return Run(folder, known["seconds"], known["status"])
     shutil.rmtree(folder, ignore_errors=True)
