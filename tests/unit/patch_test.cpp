@@ -5,22 +5,24 @@
 
 namespace {
 
+using Reach = Neighbourhood::Reach;
+
 struct Answer {
   double work, stiffness; // of the correction: minus the gradient times it, and the whole Hessian's quadratic form
 };
 
 // A linear body that is held at its bottom, with forces on the nodes near its middle.
-Answer pushOnPatch(const Specimen &specimen, bool hasFarField, PetscInt cellsPerRank) {
+Answer pushOnPatch(const Specimen &specimen, Reach reach, PetscInt cellsPerRank, int fewerLevels = 0) {
   Settings settings;
   settings.mesh.specimen = specimen;
-  settings.mesh.refinements = specimen.size.size() == 2 ? 5 : 3;
+  settings.mesh.refinements = (specimen.size.size() == 2 ? 5 : 3) - fewerLevels;
   settings.law.split = Split::none;
   settings.cellsPerRank = 1;
   MaterialSettings &material = settings.material.emplace();
   material.lambda = material.mu = material.toughness = Formula::number("-any", 2);
   const auto trees = createTrees(PETSC_COMM_WORLD, settings);
   const std::shared_ptr<Mesh> mesh =
-      refinedAtRandom(*ForestMesh::create(PETSC_COMM_WORLD, trees, specimen.simplices ? 1 : 2), 5);
+      refinedAtRandom(*ForestMesh::create(PETSC_COMM_WORLD, trees, specimen.simplices || fewerLevels > 0 ? 1 : 2), 5);
   settings.cellsPerRank = cellsPerRank;
   const Discretisation &space = mesh->space();
   Scenario scenario(settings, space, 0.1);
@@ -40,7 +42,7 @@ Answer pushOnPatch(const Specimen &specimen, bool hasFarField, PetscInt cellsPer
     if (length(space.position(node) - centre) < 0.12) Writer{gradient}[node * size + 1] = 1e-4;
   }
   const Patch::State state{x, gradient, lower, upper};
-  Patch patch(host, {Tips({centre}), 0.17, hasFarField}, state);
+  Patch patch(host, {Tips({centre}), 0.17, reach}, state);
   EXPECT_FALSE(patch.minimise(state, 1e-5, correction));
   assembler.hessian(scenario.law(), x);
   return {-dot(gradient, correction), dot(correction, times(assembler.matrix(), correction))};
@@ -53,12 +55,21 @@ TEST(Patch, ItHasTheStiffnessOfTheBodyOnAnyRanks) {
   if (!ForestMesh::isAvailable()) GTEST_SKIP() << "needs p4est";
   for (const Specimen &specimen : specimens) {
     SCOPED_TRACE(format("%zuD, simplices: %d", specimen.size.size(), specimen.simplices));
-    const Answer held = pushOnPatch(specimen, false, 1), shared = pushOnPatch(specimen, true, 1);
-    const Answer onOneRank = pushOnPatch(specimen, true, 1000000);
+    const Answer held = pushOnPatch(specimen, Reach::none, 1), shared = pushOnPatch(specimen, Reach::nearby, 1);
+    const Answer onOneRank = pushOnPatch(specimen, Reach::nearby, 1000000);
     for (const Answer &answer : {held, shared, onOneRank}) EXPECT_NEAR(answer.work / answer.stiffness, 1, 2e-3);
     EXPECT_NEAR(shared.work / onOneRank.work, 1, 2e-3);
     EXPECT_GT(shared.work, 1.5 * held.work);
   }
+}
+
+// A tall column is free at its top, where a far field that ends halfway up would clamp it.
+TEST(Patch, ItReachesThroughALargeCoarseMeshOnRequest) {
+  if (!ForestMesh::isAvailable()) GTEST_SKIP() << "needs p4est";
+  const Specimen column{{1, 16}, {12, 192}, 0, false};
+  const Answer nearby = pushOnPatch(column, Reach::nearby, 1, 3), whole = pushOnPatch(column, Reach::whole, 1, 3);
+  EXPECT_NEAR(whole.work / whole.stiffness, 1, 2e-3);
+  EXPECT_GT(whole.work, 1.01 * nearby.work);
 }
 
 TEST(YieldWatch, ASteadyGainGoesOnAndATrickleEnds) {

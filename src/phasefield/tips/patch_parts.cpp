@@ -9,8 +9,8 @@ namespace {
 class Cutter {
 public:
   Cutter(Host &host, const Neighbourhood &around, Vec x)
-      : host_(host), space_(host.space), owned_(space_.nodes().owned()), radius_(around.radius),
-        hasFarField_(around.hasFarField), x_(x), halo_(space_.halo(1)) {
+      : host_(host), space_(host.space), owned_(space_.nodes().owned()), radius_(around.radius), reach_(around.reach),
+        x_(x), halo_(space_.halo(1)) {
     for (PetscInt node = 0; node < owned_; ++node) {
       distances_.push_back(around.centres.distanceFrom(space_.position(node)));
       inner_.push_back(host.inner[node] && distances_[node] < radius_);
@@ -60,13 +60,14 @@ private:
     const double keptSpacings = space_.dimension() == 2 ? 3 : 1.5;
     constexpr double farNodes = 1000;
     NodeLevel level = host_.levels.finest(x_);
-    if (!hasFarField_) return cutOut(level, inCells_, inner_);
+    if (reach_ == Neighbourhood::Reach::none) return cutOut(level, inCells_, inner_);
     const std::vector<double> &spacings = host_.levels.spacings();
     std::vector<double> distances = distances_;
     for (PetscInt node = 0; node < owned_; ++node) {
       if (inCells_[node]) distances[node] = 0;
       if (distances[node] < radius_ + keptSpacings * spacings[node]) level.marks[node] |= NodeLevel::pinned;
     }
+    if (reach_ == Neighbourhood::Reach::whole) return thinAround(std::move(level), distances, inner_, PETSC_MAX_REAL);
     const double nearNodes =
         sumOver(space_.comm(), static_cast<double>(std::count(inCells_.begin(), inCells_.end(), 1)));
     return thinAround(std::move(level), distances, inner_, 2 * nearNodes + farNodes);
@@ -137,7 +138,7 @@ private:
   const Discretisation &space_;
   PetscInt owned_;
   double radius_;
-  bool hasFarField_;
+  Neighbourhood::Reach reach_;
   Vec x_;
   const Halo &halo_;
   std::vector<double> distances_;

@@ -9,9 +9,12 @@ namespace phasefield {
 
 // The places within a radius of some centres.
 struct Neighbourhood {
+  // How much of the body round it answers. The displacement is held beyond that.
+  enum class Reach { none, nearby, whole };
+
   Tips centres;
   double radius;
-  bool hasFarField; // or else the displacement is held round it
+  Reach reach;
 };
 
 struct PatchParts {

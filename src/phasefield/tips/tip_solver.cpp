@@ -24,7 +24,7 @@ double TipSolver::narrowestRadius() const {
   return ((host_.space.dimension() == 2 ? 8 : 4) + 0.0123456789) * host_.scenario.law().lengthScale;
 }
 
-bool TipSolver::hasRoom() const { return widest_ > 1.5 * narrowestRadius(); }
+bool TipSolver::hasRoom() const { return widest_ > (host_.space.dimension() == 2 ? 3 : 1.5) * narrowestRadius(); }
 
 void TipSolver::continueFrom(const TipSolver &other) {
   former_ = other.former_;
@@ -57,19 +57,31 @@ std::vector<double> TipSolver::radiiFor(const Tips &tips, bool wantsLeeway) cons
   return radii;
 }
 
-// The widest that holds no more than its share of the nodes. Zero if there is none.
+// A tip that ran far with only a part of the body answering would stray from its path.
+Neighbourhood::Reach TipSolver::reachOf(double radius) const {
+  const bool runsFar = host_.space.dimension() == 2 && radius > 1.5 * narrowestRadius();
+  return runsFar ? Neighbourhood::Reach::whole : Neighbourhood::Reach::nearby;
+}
+
+// The widest that holds no more than its share of the nodes. Zero if there is none. The nodes of the coarsest mesh do
+// not thin out, so where they are most of the host, no patch can afford the whole body.
 double TipSolver::chooseRadius(const Tips &tips, bool wantsLeeway) const {
   const Discretisation &space = host_.space;
   const std::vector<double> radii = radiiFor(tips, wantsLeeway);
+  const std::vector<double> &spacings = host_.levels.spacings();
   std::vector<double> counts(radii.size(), 0.0);
   for (PetscInt node = 0; node < space.nodes().owned(); ++node) {
     const double distance = tips.distanceFrom(space.position(node), radii.back());
     for (std::size_t k = 0; k < radii.size(); ++k) counts[k] += distance < radii[k] ? 1 : 0;
   }
+  counts.push_back(static_cast<double>(std::count(spacings.begin(), spacings.end(), 0)));
   reduceInPlace(space.comm(), counts.data(), static_cast<int>(counts.size()), MPI_SUM);
-  const double most = affordableShare() * static_cast<double>(space.nodes().total());
-  const auto fitting = std::upper_bound(counts.begin(), counts.end(), most) - counts.begin();
-  return fitting > 0 ? radii[fitting - 1] : 0;
+  const auto total = static_cast<double>(space.nodes().total());
+  const bool affordsWhole = counts.back() < total / 2;
+  double chosen = 0;
+  for (std::size_t k = 0; k < radii.size() && counts[k] <= affordableShare() * total; ++k)
+    if (affordsWhole || reachOf(radii[k]) != Neighbourhood::Reach::whole) chosen = radii[k];
+  return chosen;
 }
 
 bool TipSolver::correct(Tao tao, Vec x, Vec step, Vec correction) {
@@ -94,7 +106,8 @@ bool TipSolver::correct(Tao tao, Vec x, Vec step, Vec correction) {
     patch_.reset();
     const double radius = chooseRadius(tips, onLedge && !isInPatch());
     if (radius == 0) return false;
-    patch_.emplace(host_, Neighbourhood{tips.extrapolated(former_, leadingShare * radius), radius, !onLedge}, state);
+    const Neighbourhood::Reach reach = onLedge ? Neighbourhood::Reach::none : reachOf(radius);
+    patch_.emplace(host_, Neighbourhood{tips.extrapolated(former_, leadingShare * radius), radius, reach}, state);
     former_ = tips;
   }
   const LoggedStage stage(stageOfPatches(patch_->around().radius > narrowestRadius()));

@@ -28,6 +28,7 @@ private:
   double narrowestRadius() const;
   double affordableShare() const;
   std::vector<double> radiiFor(const Tips &tips, bool wantsLeeway) const;
+  Neighbourhood::Reach reachOf(double radius) const;
   double chooseRadius(const Tips &tips, bool wantsLeeway) const;
 
   Host &host_;
