@@ -68,16 +68,19 @@ Neighbourhood::Reach TipSolver::reachOf(double radius) const {
 double TipSolver::chooseRadius(const Tips &tips, bool wantsLeeway) const {
   const Discretisation &space = host_.space;
   const std::vector<double> radii = radiiFor(tips, wantsLeeway);
-  const std::vector<double> &spacings = host_.levels.spacings();
   std::vector<double> counts(radii.size(), 0.0);
   for (PetscInt node = 0; node < space.nodes().owned(); ++node) {
     const double distance = tips.distanceFrom(space.position(node), radii.back());
     for (std::size_t k = 0; k < radii.size(); ++k) counts[k] += distance < radii[k] ? 1 : 0;
   }
-  counts.push_back(static_cast<double>(std::count(spacings.begin(), spacings.end(), 0)));
+  double &coarsestNodes = counts.emplace_back(0);
+  if (reachOf(radii.back()) == Neighbourhood::Reach::whole) {
+    const std::vector<double> &spacings = host_.levels.spacings();
+    coarsestNodes = static_cast<double>(std::count(spacings.begin(), spacings.end(), 0));
+  }
   reduceInPlace(space.comm(), counts.data(), static_cast<int>(counts.size()), MPI_SUM);
   const auto total = static_cast<double>(space.nodes().total());
-  const bool affordsWhole = counts.back() < total / 2;
+  const bool affordsWhole = coarsestNodes < total / 2;
   double chosen = 0;
   for (std::size_t k = 0; k < radii.size() && counts[k] <= affordableShare() * total; ++k)
     if (affordsWhole || reachOf(radii[k]) != Neighbourhood::Reach::whole) chosen = radii[k];

@@ -47,10 +47,7 @@ double MultigridSolver::setMatrix(Mat entries, IS changed) {
 Outcome MultigridSolver::solve(BoxQuadratic &quadratic, Goal goal, int sweeps) {
   if (!std::exchange(matrixLoaded_, true)) multigrid_.setMatrix(hierarchy_.finest(), matrix_);
   goal.cycles.most = std::min(goal.cycles.most, settings_.maxCycles);
-  const PetscInt most = goal.cycles.most;
-  Outcome outcome = solveOnTop(quadratic, std::move(goal), sweeps);
-  if (outcome.cycles >= most) outcome.unsettled = 0; // the bounds had no time to settle
-  return outcome;
+  return solveOnTop(quadratic, std::move(goal), sweeps);
 }
 
 Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Goal goal, int sweeps) {
@@ -93,6 +90,7 @@ Outcome MultigridSolver::solveOnTop(BoxQuadratic &quadratic, Goal goal, int swee
     if (gradientNorm <= goal.gradientNorm || outcome.cutShort) break;
   }
   if (loaded) single_.store(quadratic);
+  if (goal.cycles.most <= 0) outcome.unsettled = 0; // the bounds had no time to settle
   outcome.reachedGoal = gradientNorm <= goal.gradientNorm;
   return outcome;
 }
