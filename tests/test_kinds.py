@@ -10,7 +10,9 @@ pytestmark = [debian_petsc, pytest.mark.slow, pytest.mark.parametrize("ranks", [
 
 
 def solve(ranks, *cases):
-    result = python(ROOT / "tests" / "solve_kinds.py", options=f"-cases {','.join(cases)}", ranks=ranks)
+    # On several threads, PT-Scotch gives another partition each time, and the iterates follow the partition.
+    result = python(ROOT / "tests" / "solve_kinds.py", options=f"-cases {','.join(cases)}", ranks=ranks,
+                    env={"SCOTCH_PTHREAD_NUMBER": "1"})
     rows = [json.loads(line[6:]) for line in result.stdout.splitlines() if line.startswith("result")]
     assert [row["case"] for row in rows] == list(cases)
     for row in rows:
