@@ -290,6 +290,8 @@ PETSC_EXTERN PetscErrorCode TaoRMTRSetModelSwitch(Tao tao, TaoRMTRSwitchFn *rout
   A few cycles are enough where no model holds for long, as while a front moves through the mesh. Near a solution a
   limit costs the fast convergence of Newton's method, so there is none by default.
 
+  A pass that refines the step in double precision, or that starts it from the coarse levels, has its own count.
+
 .seealso: `TaoRMTRSetCycleType()`, `TaoRMTRSetLocalSolve()`
 @*/
 PETSC_EXTERN PetscErrorCode TaoRMTRSetMaximumVCycles(Tao tao, PetscInt cycles);

@@ -57,6 +57,10 @@ public:
   // That own any.
   int busyRanks() const;
   bool owns(PetscInt global) const { return global >= first() && global < starts_[rank_ + 1]; }
+  // Local numbers count the owned items, and then the ghosts. It undoes localize().
+  PetscInt globalOf(PetscInt local, const std::vector<PetscInt> &ghosts) const {
+    return local < owned() ? first() + local : ghosts[local - owned()];
+  }
   PetscSFNode locate(PetscInt global) const;
   int ownerOf(PetscInt global) const { return static_cast<int>(locate(global).rank); }
 

@@ -111,6 +111,10 @@ double Adaptivity::allowedGain(const Problem &problem, double elasticEnergy) con
          std::max({peakEnergy_, elasticEnergy, 1e-10 * problem.scales().crackEnergy});
 }
 
+static bool softensAtFrontier(const Problem &problem, Vec x) {
+  return problem.frontier().hasDamageAbove(softeningDamage(problem.law().model), x);
+}
+
 bool Adaptivity::isTooCoarse(const Problem &problem, Vec x, double elasticEnergy) {
   static const PetscLogEvent event = registerEvent("AdaptProbe");
   const LoggedScope scope(event);
@@ -118,8 +122,7 @@ bool Adaptivity::isTooCoarse(const Problem &problem, Vec x, double elasticEnergy
   if (!probe_) probe_.emplace(problem.scenario(), *mesh_);
   excesses_ = probe_->excesses(x, tolerance_, allowedGain(problem, elasticEnergy));
   const bool exceeds = std::any_of(excesses_.begin(), excesses_.end(), [](double excess) { return excess > 1; });
-  return anyOver(problem.space().comm(), exceeds) ||
-         problem.frontier().hasDamageAbove(softeningDamage(problem.law().model), x);
+  return anyOver(problem.space().comm(), exceeds) || softensAtFrontier(problem, x);
 }
 
 void Adaptivity::mend(const Problem &problem, Vec x) {
@@ -127,14 +130,13 @@ void Adaptivity::mend(const Problem &problem, Vec x) {
 }
 
 bool Adaptivity::accepts(const Problem &problem, Vec x, double elasticEnergy) {
-  const Frontier &frontier = problem.frontier();
-  if (!quiet_.holds(problem, x) || frontier.hasDamageAbove(softeningDamage(problem.law().model), x)) {
+  if (!quiet_.holds(problem, x) || softensAtFrontier(problem, x)) {
     if (isTooCoarse(problem, x, elasticEnergy)) {
       mend(problem, x);
       return false;
     }
     const auto allowed = [&](double scale) { return allowedGain(problem, scale * scale * elasticEnergy); };
-    if (frontier.exists()) quiet_.learn(problem, x, [&] { return probe_->safeScale(tolerance_, allowed); });
+    if (problem.frontier().exists()) quiet_.learn(problem, x, [&] { return probe_->safeScale(tolerance_, allowed); });
   }
   peakEnergy_ = std::max(peakEnergy_, elasticEnergy);
   return true;

@@ -24,10 +24,6 @@ const Kernels &requireKernels(MPI_Comm comm, InstructionSet instructions) {
   return *kernelsFor(instructions);
 }
 
-PetscInt globalColumn(const Partition &nodes, const BlockMatrix &matrix, PetscInt column) {
-  return column < matrix.rows() ? nodes.first() + column : matrix.ghosts()[column - matrix.rows()];
-}
-
 // For each local node, the global numbers of those that share a cell with it, or a block of the constant.
 SparseRows neighboursOfNodes(const Discretisation &space, const BlockMatrix &constant) {
   const std::size_t perCell = space.nodesPerCell();
@@ -43,7 +39,7 @@ SparseRows neighboursOfNodes(const Discretisation &space, const BlockMatrix &con
       }
     if (node < constant.rows())
       forBlocks(constant, node, [&](PetscInt column, PetscInt, const BlockRows &) {
-        pattern.columns.push_back(globalColumn(space.nodes(), constant, column));
+        pattern.columns.push_back(space.nodes().globalOf(column, constant.ghosts()));
       });
     pattern.endDistinctRow();
   }
@@ -281,7 +277,7 @@ BlockAssembly &TunedAssembler::assemblyOf(Fields fields) {
     TRY(MatSetOption(assembly.matrix().mat(), option, PETSC_TRUE));
   for (PetscInt row = 0; row < constant_.rows(); ++row)
     forBlocks(constant_, row, [&](PetscInt column, PetscInt, const BlockRows &) {
-      slotsOfConstant_.push_back(assembly.slot(row, globalColumn(space_.nodes(), constant_, column)));
+      slotsOfConstant_.push_back(assembly.slot(row, space_.nodes().globalOf(column, constant_.ghosts())));
     });
   if (!slots_.empty()) return assembly;
   const std::size_t perCell = space_.nodesPerCell();

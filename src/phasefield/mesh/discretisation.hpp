@@ -5,9 +5,8 @@
 #include "phasefield/mesh/topology.hpp"
 #include "support/sparse_rows.hpp"
 
-#include <memory>
-
 #include <map>
+#include <memory>
 
 namespace phasefield {
 
@@ -53,9 +52,7 @@ public:
   PetscInt localNodes() const { return nodes().owned() + static_cast<PetscInt>(ghosts().size()); }
   PetscInt points() const { return localNodes() + parents().rows(); }
   const SparseRows &parents() const { return mesh_.parents; }
-  PetscInt globalNode(PetscInt local) const {
-    return local < nodes().owned() ? nodes().first() + local : ghosts()[local - nodes().owned()];
-  }
+  PetscInt globalNode(PetscInt local) const { return nodes().globalOf(local, ghosts()); }
   const std::vector<double> &coordinates() const { return mesh_.coordinates; }
   Point position(PetscInt node) const {
     const double *at = &mesh_.coordinates[static_cast<std::size_t>(node) * dimension()];

@@ -12,10 +12,6 @@ struct Stranger {
   PetscInt centre, node, neighbour, mark;
 };
 
-PetscInt globalNumber(const Partition &nodes, const std::vector<PetscInt> &ghosts, PetscInt local) {
-  return local < nodes.owned() ? nodes.first() + local : ghosts[local - nodes.owned()];
-}
-
 // The nodes of one support, sorted into those that are joined within it.
 class Support {
 public:
@@ -41,7 +37,7 @@ public:
     if (places_[node] >= 0)
       join(place, places_[node]);
     else
-      noteExit(place, globalNumber(nodes_, ghosts_, node));
+      noteExit(place, nodes_.globalOf(node, ghosts_));
   }
   void linkToGlobal(int place, PetscInt node) {
     if (nodes_.owns(node)) return linkToLocal(place, node - nodes_.first());
@@ -113,7 +109,7 @@ public:
 
 private:
   Mail<Stranger> sendStrangers() {
-    const auto global = [&](PetscInt node) { return globalNumber(fine_.nodes, ghosts_, node); };
+    const auto global = [&](PetscInt node) { return fine_.nodes.globalOf(node, ghosts_); };
     std::vector<Stranger> records;
     std::vector<int> ranks;
     for (PetscInt node = 0; !ghosts_.empty() && node < owned_; ++node)

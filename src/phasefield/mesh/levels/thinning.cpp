@@ -72,7 +72,7 @@ SparseRows joinCoarseNodes(const NodeLevel &fine, const SparseRows &joined, Spar
         if ((!atCrack && weights.length(neighbour) > 1) || std::exchange(fineSeenBy[neighbour], node) == node) continue;
         for (const PetscInt other : weights.columnsOf(neighbour))
           if (std::exchange(coarseSeenBy[other], node) != node)
-            pattern.columns.push_back(other < nodes.owned() ? nodes.first() + other : ghosts[other - nodes.owned()]);
+            pattern.columns.push_back(nodes.globalOf(other, ghosts));
       }
     }
     pattern.endRow();

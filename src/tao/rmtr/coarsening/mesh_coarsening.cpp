@@ -23,9 +23,7 @@ public:
   NodeGraph coarseGraph() const;
 
 private:
-  PetscInt global(PetscInt coarse) const {
-    return coarse < coarse_.owned() ? coarse_.first() + coarse : coarseGhosts_[coarse - coarse_.owned()];
-  }
+  PetscInt global(PetscInt coarse) const { return coarse_.globalOf(coarse, coarseGhosts_); }
   Parent parent(PetscInt node, PetscInt coarse) const {
     return {coarse, coarseSites_[coarse].position - fine_.sites[node].position};
   }

@@ -101,9 +101,7 @@ void GalerkinProduct::analyse(const BlockMatrix &fine) {
   }
   blockOfCoarse_.resize(coarse.owned() + ghostColumns.size());
   placeOfFine_.assign(columnWeights_->rows(), -1);
-  const auto toGlobal = [&](PetscInt column) {
-    return column < coarse.owned() ? column + coarse.first() : ghostColumns[column - coarse.owned()];
-  };
+  const auto toGlobal = [&](PetscInt column) { return coarse.globalOf(column, ghostColumns); };
 
   const SparseRows &supports = prolongation_.supports();
   std::vector<PetscInt> fineSeenBy(columnWeights_->rows(), -1), coarseSeenBy(blockOfCoarse_.size(), -1);

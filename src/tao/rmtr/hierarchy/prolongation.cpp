@@ -66,8 +66,7 @@ Prolongation::Prolongation(MPI_Comm comm, NodalWeights weights, int blockSize)
 
 SparseRows Prolongation::globalWeights() const {
   SparseRows global = weights_;
-  for (PetscInt &column : global.columns)
-    column = column < coarse_.owned() ? column + coarse_.first() : coarseGhosts_[column - coarse_.owned()];
+  for (PetscInt &column : global.columns) column = coarse_.globalOf(column, coarseGhosts_);
   return global;
 }
 
