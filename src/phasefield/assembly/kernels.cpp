@@ -3,7 +3,7 @@
 // wide instruction set to a caller on an older machine.
 #include "phasefield/assembly/kernels.hpp"
 
-#include "phasefield/assembly/reference_cell.hpp"
+#include "phasefield/assembly/cell_forms.hpp"
 #include "phasefield/physics/density.hpp"
 
 #include <utility>
@@ -23,37 +23,30 @@ constexpr const char *name = "baseline";
 #endif
 
 using Lanes = double __attribute__((vector_size(lanes * sizeof(double))));
-using LaneIndices = long long __attribute__((vector_size(lanes * sizeof(double))));
 using UnalignedLanes = double __attribute__((vector_size(lanes * sizeof(double)), aligned(sizeof(double))));
 
-ALWAYS_INLINE Lanes permute(Lanes a, Lanes b, LaneIndices indices) {
+// The lanes are template arguments, or the compiler would take the slow shuffle that reads them from a register.
+template <int... Lane>
+ALWAYS_INLINE Lanes permute(Lanes a, Lanes b) {
 #if defined(__clang__)
-  Lanes result;
-  for (int lane = 0; lane < lanes; ++lane) result[lane] = (indices[lane] < lanes ? a : b)[indices[lane] % lanes];
-  return result;
+  return __builtin_shufflevector(a, b, Lane...);
 #else
-  return __builtin_shuffle(a, b, indices);
+  using Indices = long long __attribute__((vector_size(sizeof(Lanes))));
+  return __builtin_shuffle(a, b, Indices{Lane...});
 #endif
 }
 
 // Swaps the off-diagonal tiles of each size in turn.
-ALWAYS_INLINE void transpose(Lanes *rows) {
-#pragma GCC unroll 3
-  for (int tile = 1; tile < lanes; tile *= 2) {
-    LaneIndices low{}, high{};
+template <int Tile = 1, int... Lane>
+ALWAYS_INLINE void transpose(Lanes *rows, std::integer_sequence<int, Lane...> all) {
 #pragma GCC unroll 8
-    for (int lane = 0; lane < lanes; ++lane) {
-      low[lane] = lane & tile ? lanes + lane - tile : lane;
-      high[lane] = low[lane] + tile;
-    }
-#pragma GCC unroll 8
-    for (int row = 0; row < lanes; ++row) {
-      if (row & tile) continue;
-      const Lanes a = rows[row], b = rows[row + tile];
-      rows[row] = permute(a, b, low);
-      rows[row + tile] = permute(a, b, high);
-    }
+  for (int row = 0; row < lanes; ++row) {
+    if (row & Tile) continue;
+    const Lanes a = rows[row], b = rows[row + Tile];
+    rows[row] = permute<(Lane & Tile ? lanes + Lane - Tile : Lane)...>(a, b);
+    rows[row + Tile] = permute<(Lane & Tile ? lanes + Lane : Lane + Tile)...>(a, b);
   }
+  if constexpr (2 * Tile < lanes) transpose<2 * Tile>(rows, all);
 }
 
 // Returns the size of the determinant.
@@ -128,46 +121,6 @@ struct Batch {
   ALWAYS_INLINE void gatherByCell(const double *values, Lanes (&state)[B][N], std::index_sequence<Lane...>) const {
     for (int k = 0; k < N * B; ++k) state[k % B][k / B] = Lanes{values[cell[Lane] * N * B + k]...};
   }
-
-  // Sets the basis functions' gradients at a point, and returns the point's volume.
-  ALWAYS_INLINE Lanes mapPoint(const CellLoop &loop, std::size_t point, Lanes (&gradients)[N][D]) const {
-    const double *derivatives = loop.derivatives + point * N * D;
-    Lanes jacobian[D][D] = {}, inverse[D][D];
-    for (int a = 0; a < N; ++a)
-      for (int i = 0; i < D; ++i)
-        for (int r = 0; r < D; ++r) jacobian[i][r] += position[i][a] * derivatives[a * D + r];
-    const Lanes size = invert(jacobian, inverse);
-    for (int a = 0; a < N; ++a)
-      for (int i = 0; i < D; ++i) {
-        gradients[a][i] = Lanes{};
-        for (int r = 0; r < D; ++r) gradients[a][i] += inverse[r][i] * derivatives[a * D + r];
-      }
-    return size * loop.weights[point];
-  }
-
-  // Sets the hoop strain of each node's radial displacement at a point, and returns the length of the point's ring.
-  ALWAYS_INLINE Lanes revolvePoint(const CellLoop &loop, std::size_t point, Lanes (&hoops)[N]) const {
-    Lanes radius{};
-    for (int a = 0; a < N; ++a) radius += position[0][a] * loop.basis[point * N + a];
-    const Lanes curvature = 1 / radius;
-    for (int a = 0; a < N; ++a) hoops[a] = curvature * loop.basis[point * N + a];
-    return 2 * pi * radius;
-  }
-
-  // `hoops` is null without axisymmetry.
-  ALWAYS_INLINE void evaluate(const CellLoop &loop, const Law &law, std::size_t point, const Lanes (&gradients)[N][D],
-                              const Lanes *hoops, const Lanes (&state)[B][N], Density<D, Lanes> &density) const {
-    Lanes strain[V] = {}, damage{}, slope[D] = {}, hoop{};
-    for (int a = 0; hoops && a < N; ++a) hoop += state[0][a] * hoops[a];
-    for (int a = 0; a < N; ++a) {
-      damage += state[D][a] * loop.basis[point * N + a];
-      for (int j = 0; j < D; ++j) {
-        slope[j] += state[D][a] * gradients[a][j];
-        for (int i = 0; i < D; ++i) strain[voigtIndex<D>(i, j)] += state[i][a] * gradients[a][j];
-      }
-    }
-    evaluateDensity<true>(law, material, strain, damage, slope, density, {thermalStrain, hoop});
-  }
 };
 
 template <int D>
@@ -175,32 +128,37 @@ ALWAYS_INLINE bool isAxisymmetric(const Law &law) {
   return D == 2 && law.plane == Plane::axisymmetric;
 }
 
-// Component i of a symmetric tensor applied to a vector.
-template <int D>
-ALWAYS_INLINE Lanes applyTensor(const Lanes *tensor, const Lanes (&vector)[D], int i, Lanes sum = Lanes{}) {
-  for (int j = 0; j < D; ++j) sum += tensor[voigtIndex<D>(i, j)] * vector[j];
-  return sum;
-}
-
 // The geometry and the fields at the quadrature points of a batch.
 template <int D, int N>
 struct Points {
   using Cell = ReferenceCell<D, N, Lanes>;
   Lanes inverse[N][D][D], volume[N], strain[N][voigtSize<D>], damage[N], slope[N][D];
-  Lanes radius[N], hoop[N]; // set only with axisymmetry
+  Lanes radius[N], hoop[N]; // for axisymmetry
   bool axisymmetric;
 
   ALWAYS_INLINE Points(const Batch<D, N> &batch, const Law &law) : axisymmetric(isAxisymmetric<D>(law)) {
-    typename Cell::Slopes tangents[D], slopes[D + 1];
+    typename Cell::Slopes tangents[D];
     for (int i = 0; i < D; ++i) Cell::differentiate(batch.position[i], tangents[i]);
-    for (int i = 0; i <= D; ++i) Cell::differentiate(batch.value[i], slopes[i]);
-    Cell::toPoints(batch.value[D], damage);
 #pragma GCC unroll 8
     for (int point = 0; point < N; ++point) {
-      Lanes jacobian[D][D], gradient[D + 1][D] = {};
+      Lanes jacobian[D][D];
       for (int i = 0; i < D; ++i)
         for (int r = 0; r < D; ++r) jacobian[i][r] = tangents[i][r][Cell::slopeIndex(point, r)];
       volume[point] = Cell::weight * invert(jacobian, inverse[point]);
+    }
+    if constexpr (D == 2) {
+      Cell::toPoints(batch.position[0], radius);
+      for (int point = 0; axisymmetric && point < N; ++point) volume[point] *= 2 * pi * radius[point];
+    }
+  }
+
+  ALWAYS_INLINE void sample(const Lanes (&value)[D + 1][N]) {
+    typename Cell::Slopes slopes[D + 1];
+    for (int i = 0; i <= D; ++i) Cell::differentiate(value[i], slopes[i]);
+    Cell::toPoints(value[D], damage);
+#pragma GCC unroll 8
+    for (int point = 0; point < N; ++point) {
+      Lanes gradient[D + 1][D] = {};
       for (int j = 0; j < D; ++j) {
         for (int i = 0; i <= D; ++i)
           for (int r = 0; r < D; ++r) gradient[i][j] += slopes[i][r][Cell::slopeIndex(point, r)] * inverse[point][r][j];
@@ -210,17 +168,14 @@ struct Points {
       }
     }
     if (D == 3 || !axisymmetric) return;
-    Cell::toPoints(batch.position[0], radius);
-    Cell::toPoints(batch.value[0], hoop);
-    for (int point = 0; point < N; ++point) {
-      hoop[point] /= radius[point];
-      volume[point] *= 2 * pi * radius[point];
-    }
+    Cell::toPoints(value[0], hoop);
+    for (int point = 0; point < N; ++point) hoop[point] /= radius[point];
   }
 
+  template <bool Tangent = false>
   ALWAYS_INLINE void evaluate(const Law &law, const Batch<D, N> &batch, int point, Density<D, Lanes> &density) const {
-    evaluateDensity<false>(law, batch.material, strain[point], damage[point], slope[point], density,
-                           {batch.thermalStrain, D == 2 && axisymmetric ? hoop[point] : Lanes{}});
+    evaluateDensity<Tangent>(law, batch.material, strain[point], damage[point], slope[point], density,
+                             {batch.thermalStrain, D == 2 && axisymmetric ? hoop[point] : Lanes{}});
   }
 };
 
@@ -248,7 +203,8 @@ void addGradient(const CellLoop &loop, double *gradient, Energies &energies) {
   AccurateSum sums[3];
   for (std::size_t first = 0; first < loop.cells; first += lanes) {
     const Batch<D, N> batch(loop, first);
-    const Points<D, N> points(batch, law);
+    Points<D, N> points(batch, law);
+    points.sample(batch.value);
     // A loop of its own, short enough for the processor to overlap the long chains of its roots and quotients.
     Lanes stress[N][V], diffusion[N], damageForce[N], hoopForce[N], elastic{}, fracture{}, pressure{};
     for (int point = 0; point < N; ++point) {
@@ -301,130 +257,178 @@ void addGradient(const CellLoop &loop, double *gradient, Energies &energies) {
 
 // Adds each lane's block to the matrix.
 template <int Length>
-ALWAYS_INLINE void scatter(const Lanes (&block)[Length], int count, double *const (&targets)[lanes]) {
+ALWAYS_INLINE void scatter(const Lanes (&block)[Length], double *const (&targets)[lanes]) {
   constexpr int chunks = Length / lanes;
-  Lanes transposed[chunks > 0 ? chunks : 1][lanes];
+#pragma GCC unroll 8
   for (int chunk = 0; chunk < chunks; ++chunk) {
-    for (int k = 0; k < lanes; ++k) transposed[chunk][k] = block[chunk * lanes + k];
-    transpose(transposed[chunk]);
+    Lanes rows[lanes];
+    for (int k = 0; k < lanes; ++k) rows[k] = block[chunk * lanes + k];
+    transpose(rows, std::make_integer_sequence<int, lanes>());
+#pragma GCC unroll 8
+    for (int lane = 0; lane < lanes; ++lane) reinterpret_cast<UnalignedLanes *>(targets[lane])[chunk] += rows[lane];
   }
 #pragma GCC unroll 8
-  for (int lane = 0; lane < lanes; ++lane) {
-    if (lane == count) break;
-    double *target = targets[lane];
-    for (int chunk = 0; chunk < chunks; ++chunk)
-      reinterpret_cast<UnalignedLanes *>(target)[chunk] += transposed[chunk][lane];
-    for (int k = chunks * lanes; k < Length; ++k) target[k] += block[k][lane];
-  }
+  for (int lane = 0; lane < lanes; ++lane)
+    for (int k = chunks * lanes; k < Length; ++k) targets[lane][k] += block[k][lane];
 }
 
-// Finds each lane's block, and has it fetched while its entries are computed.
-template <int Length>
-ALWAYS_INLINE void locate(const PetscInt *const (&slots)[lanes], int pair, const taormtr::BlockSlots &blocks,
-                          double *(&targets)[lanes]) {
-  for (int lane = 0; lane < lanes; ++lane) {
-    targets[lane] = blocks.at(slots[lane][pair], Length);
-    for (int entry = 0; Length > 4 && entry <= Length; entry += 8) __builtin_prefetch(targets[lane] + entry, 1);
-  }
-}
+// Of an entry of a symmetric matrix, of which one triangle is stored.
+constexpr int packedIndex(int i, int j) { return i < j ? j * (j + 1) / 2 + i : i * (i + 1) / 2 + j; }
 
-// What the hoop strain adds to the displacement's Hessian.
+// The density's second derivatives at the points, times their volumes.
 template <int D, int N>
-struct HoopTerms {
-  Lanes strains[N][N], tangent[N], mixedTangent[N]; // by point first
+struct Curvatures {
+  static constexpr int V = voigtSize<D>;
+  struct AtPoint {
+    Lanes tangent[V * (V + 1) / 2], coupling[V], reaction, diffusion;
+    Lanes hoopTangent, hoopMixed, hoopCoupling; // used only with axisymmetry
+  } at[N];
 
-  ALWAYS_INLINE void addTo(Lanes (&block)[(D + 1) * (D + 1)], int a, int b, const Lanes (&gradients)[N][N][D]) const {
-#pragma GCC unroll 1
-    for (int point = 0; point < N; ++point) {
-      const Lanes ofA = strains[point][a], ofB = strains[point][b];
-      block[0] += tangent[point] * ofA * ofB;
-      for (int i = 0; i < D; ++i) {
-        block[i * (D + 1)] += mixedTangent[point] * ofA * gradients[point][b][i];
-        block[i] += mixedTangent[point] * ofB * gradients[point][a][i];
+  // The first call sets them, and a second one subtracts.
+  ALWAYS_INLINE void take(int point, const Density<D, Lanes> &density, Lanes volume, bool subtracts) {
+    const auto forEach = [&](const auto &put) __attribute__((always_inline)) {
+      AtPoint &own = at[point];
+#pragma GCC unroll 6
+      for (int i = 0; i < V; ++i) {
+        put(own.coupling[i], density.coupling[i]);
+#pragma GCC unroll 6
+        for (int j = i; j < V; ++j) put(own.tangent[packedIndex(i, j)], density.tangent[i][j]);
       }
-    }
+      put(own.reaction, density.reaction);
+      put(own.diffusion, density.diffusion);
+      if constexpr (D == 2) {
+        put(own.hoopTangent, density.across.tangent);
+        put(own.hoopMixed, density.across.mixedTangent);
+        put(own.hoopCoupling, density.across.coupling);
+      }
+    };
+    if (subtracts)
+      forEach([&](Lanes & entry, Lanes value) __attribute__((always_inline)) { entry -= volume * value; });
+    else
+      forEach([&](Lanes & entry, Lanes value) __attribute__((always_inline)) { entry = volume * value; });
   }
 };
 
-// The compiler drops the terms that lie outside the wanted fields.
+// A batch's Hessians, as a matrix for each pair of fields i <= j. Those outside the wanted fields are not set.
+template <int D, int N, Fields Wanted>
+struct CellHessians {
+  using Forms = CellForms<D, N, Lanes>;
+  static constexpr int from = Wanted == Fields::damage ? D : 0,
+                       size = (Wanted == Fields::displacement ? D : D + 1) - from;
+  typename Forms::Matrix matrices[size * (size + 1) / 2];
+
+  ALWAYS_INLINE typename Forms::Matrix &of(int i, int j) { return matrices[packedIndex(i - from, j - from)]; }
+
+  ALWAYS_INLINE void integrate(const Forms &forms, const Points<D, N> &points, const Curvatures<D, N> &curvatures) {
+    const auto &at = curvatures.at;
+#pragma GCC unroll 1
+    for (int j = 0; Wanted != Fields::damage && j < D; ++j) {
+#pragma GCC unroll 1
+      for (int i = 0; i <= j; ++i) {
+        int places[D][D];
+        for (int k = 0; k < D; ++k)
+          for (int l = 0; l < D; ++l) places[k][l] = packedIndex(voigtIndex<D>(i, k), voigtIndex<D>(j, l));
+        const auto tangent = [&](int point, int k, int l) __attribute__((always_inline)) {
+          return at[point].tangent[places[k][l]];
+        };
+        forms.setStiffness(points.inverse, tangent, of(i, j));
+      }
+      const auto coupling = [&](int point, int k) __attribute__((always_inline)) {
+        return at[point].coupling[voigtIndex<D>(j, k)];
+      };
+      if constexpr (Wanted == Fields::both) forms.setTransport(points.inverse, coupling, of(j, D));
+    }
+    if constexpr (Wanted != Fields::displacement) {
+      const auto diffusion = [&](int point, int k, int l) __attribute__((always_inline)) {
+        return k == l ? at[point].diffusion : Lanes{};
+      };
+      forms.setStiffness(points.inverse, diffusion, of(D, D));
+      forms.addMass(
+          [&](int point) __attribute__((always_inline)) { return at[point].reaction; }, of(D, D));
+    }
+    if constexpr (D == 2 && Wanted != Fields::damage)
+      if (points.axisymmetric) addHoopTerms(forms, points, curvatures);
+  }
+
+  // The hoop strain is the radial displacement over the radius.
+  ALWAYS_INLINE void addHoopTerms(const Forms &forms, const Points<D, N> &points, const Curvatures<D, N> &curvatures) {
+    const auto &at = curvatures.at;
+    const Lanes *radius = points.radius;
+    forms.addMass([&](int point) { return at[point].hoopTangent / (radius[point] * radius[point]); }, of(0, 0));
+    if constexpr (Wanted == Fields::both)
+      forms.addMass([&](int point) { return at[point].hoopCoupling / radius[point]; }, of(0, D));
+    for (int i = 0; i < D; ++i) {
+      typename Forms::Matrix mixed;
+      forms.setTransport(
+          points.inverse, [&](int point, int k) { return k == i ? at[point].hoopMixed / radius[point] : Lanes{}; },
+          mixed);
+      for (int b = 0; b < N; ++b)
+        for (int a = 0; a < N; ++a) of(0, i)[b][a] += mixed[a][b] + (i == 0 ? mixed[b][a] : Lanes{});
+    }
+  }
+
+  // Both blocks of a pair of nodes come from the same entries, so the matrix is symmetric to the last bit.
+  ALWAYS_INLINE void addTo(double *const (&targets)[N][N][lanes]) {
+    for (int b = 0; b < N; ++b)
+#pragma GCC unroll 1
+      for (int a = 0; a <= b; ++a) {
+        Lanes block[size * size], mirrored[size * size]; // by columns
+#pragma GCC unroll 4
+        for (int i = 0; i < size; ++i)
+#pragma GCC unroll 4
+          for (int j = 0; j < size; ++j)
+            block[j * size + i] = mirrored[i * size + j] =
+                i <= j ? of(from + i, from + j)[b][a] : of(from + j, from + i)[a][b];
+        scatter(block, targets[a][b]);
+        if (a != b) scatter(mirrored, targets[b][a]);
+      }
+  }
+};
+
+// Finds each lane's blocks in the rows of a node, and has them fetched while their entries are computed.
+template <int Length, int N>
+ALWAYS_INLINE void locate(const PetscInt *const (&slots)[lanes], int node, const taormtr::BlockSlots &blocks,
+                          double *(&targets)[N][lanes]) {
+  for (int lane = 0; lane < lanes; ++lane)
+    for (int b = 0; b < N; ++b) {
+      targets[b][lane] = blocks.at(slots[lane][node * N + b], Length);
+      for (int entry = 0; Length > 4 && entry <= Length; entry += 8) __builtin_prefetch(targets[b][lane] + entry, 1, 2);
+    }
+}
+
 template <int D, int N, Fields Wanted>
 void addHessian(const CellLoop &loop, const double *former, const PetscInt *slots, const taormtr::BlockSlots &matrix) {
-  constexpr int B = D + 1, V = voigtSize<D>;
-  constexpr int from = Wanted == Fields::damage ? D : 0, size = (Wanted == Fields::displacement ? D : B) - from;
+  using Hessians = CellHessians<D, N, Wanted>;
   const taormtr::BlockSlots blocks = matrix;
-  const bool axisymmetric = isAxisymmetric<D>(*loop.law);
-  HoopTerms<D, N> hoop{};
+  const typename Hessians::Forms forms;
+  double discarded[Hessians::size * Hessians::size] = {}; // takes the lanes that repeat a cell
   for (std::size_t first = 0; first < loop.cells; first += lanes) {
-    const Batch<D, N> batch(loop, first);
+    Batch<D, N> batch(loop, first);
     const PetscInt *cellSlots[lanes];
     for (int lane = 0; lane < lanes; ++lane)
       cellSlots[lane] = slots + (loop.slotsFollowVisits ? first + lane : batch.cell[lane]) * N * N;
-    Lanes formerValue[B][N] = {};
-    if (former) batch.gatherByCell(former, formerValue, std::make_index_sequence<lanes>());
-    Lanes gradients[N][N][D], coupled[N][N][D], tangent[N][V][V], reaction[N], diffusion[N]; // by point first
-    for (int point = 0; point < N; ++point) {
-      Density<D, Lanes> density, before;
-      Lanes volume = batch.mapPoint(loop, point, gradients[point]);
-      if (axisymmetric) volume *= batch.revolvePoint(loop, point, hoop.strains[point]);
-      const Lanes *hoops = axisymmetric ? hoop.strains[point] : nullptr;
-      batch.evaluate(loop, *loop.law, point, gradients[point], hoops, batch.value, density);
-      if (former) {
-        batch.evaluate(loop, *loop.formerLaw, point, gradients[point], hoops, formerValue, before);
-        density.across.tangent -= before.across.tangent;
-        density.across.mixedTangent -= before.across.mixedTangent;
-        density.across.coupling -= before.across.coupling;
-        density.reaction -= before.reaction;
-        density.diffusion -= before.diffusion;
-        for (int i = 0; i < V; ++i) {
-          density.coupling[i] -= before.coupling[i];
-          for (int j = 0; j < V; ++j) density.tangent[i][j] -= before.tangent[i][j];
-        }
-      }
-      reaction[point] = volume * density.reaction;
-      diffusion[point] = volume * density.diffusion;
-      for (int i = 0; i < V; ++i) {
-        density.coupling[i] *= volume;
-        for (int j = 0; j < V; ++j) tangent[point][i][j] = volume * density.tangent[i][j];
-      }
-      for (int a = 0; a < N; ++a)
-        for (int i = 0; i < D; ++i) coupled[point][a][i] = applyTensor<D>(density.coupling, gradients[point][a], i);
-      if (!axisymmetric) continue;
-      hoop.tangent[point] = volume * density.across.tangent;
-      hoop.mixedTangent[point] = volume * density.across.mixedTangent;
-      for (int a = 0; a < N; ++a) coupled[point][a][0] += volume * density.across.coupling * hoops[a];
-    }
-
-    for (int b = 0; b < N; ++b) {
-      Lanes stress[N][D][V]; // at each point, from a unit displacement of node b along each axis
-      for (int point = 0; point < N; ++point)
-        for (int j = 0; j < D; ++j)
-          for (int v = 0; v < V; ++v) stress[point][j][v] = applyTensor<D>(tangent[point][v], gradients[point][b], j);
-      for (int a = 0; a <= b; ++a) {
-        double *targets[lanes], *mirrorTargets[lanes];
-        locate<size * size>(cellSlots, a * N + b, blocks, targets);
-        locate<size * size>(cellSlots, b * N + a, blocks, mirrorTargets);
-        Lanes block[B * B] = {}; // by columns
+    Points<D, N> points(batch, *loop.law);
+    Curvatures<D, N> curvatures;
+    double *targets[N][N][lanes];
 #pragma GCC unroll 1
-        for (int point = 0; point < N; ++point) {
-          const double basisA = loop.basis[point * N + a], basisB = loop.basis[point * N + b];
-          Lanes overlap{};
-          for (int i = 0; i < D; ++i) {
-            for (int j = 0; j < D; ++j)
-              block[j * B + i] = applyTensor<D>(stress[point][j], gradients[point][a], i, block[j * B + i]);
-            block[D * B + i] += coupled[point][a][i] * basisB;
-            block[i * B + D] += coupled[point][b][i] * basisA;
-            overlap += gradients[point][a][i] * gradients[point][b][i];
-          }
-          block[D * B + D] += reaction[point] * (basisA * basisB) + diffusion[point] * overlap;
-        }
-        if (axisymmetric) hoop.addTo(block, a, b, gradients);
-        Lanes kept[size * size], mirrored[size * size];
-        for (int i = 0; i < size; ++i)
-          for (int j = 0; j < size; ++j) kept[j * size + i] = mirrored[i * size + j] = block[(from + j) * B + from + i];
-        scatter(kept, batch.count, targets);
-        if (a != b) scatter(mirrored, batch.count, mirrorTargets);
+    for (int isFormer = 0; isFormer <= (former != nullptr); ++isFormer) {
+      if (isFormer) batch.gatherByCell(former, batch.value, std::make_index_sequence<lanes>());
+      points.sample(batch.value);
+      const Law law = isFormer ? *loop.formerLaw : *loop.law;
+#pragma GCC unroll 1
+      for (int point = 0; point < N; ++point) {
+        Density<D, Lanes> density;
+        points.template evaluate<true>(law, batch, point, density);
+        curvatures.take(point, density, points.volume[point], isFormer);
+        if (!isFormer) locate<Hessians::size * Hessians::size>(cellSlots, point, blocks, targets[point]);
       }
     }
+    for (int lane = batch.count; lane < lanes; ++lane)
+      for (auto &row : targets)
+        for (auto &pair : row) pair[lane] = discarded;
+    Hessians hessians;
+    hessians.integrate(forms, points, curvatures);
+    hessians.addTo(targets);
   }
 }
 
@@ -433,7 +437,8 @@ double surveyCells(const CellLoop &loop, CellMeans *means) {
   double crackVolume = 0;
   for (std::size_t first = 0; first < loop.cells; first += lanes) {
     const Batch<D, N> batch(loop, first);
-    const Points<D, N> points(batch, *loop.law);
+    Points<D, N> points(batch, *loop.law);
+    points.sample(batch.value);
     Lanes opening{}, size{}, energy{}, stress[6] = {};
     for (int i = 0; i < D; ++i) {
       Lanes displacement[N];

@@ -24,9 +24,6 @@ struct CellMeans {
 // A node's unknowns are its displacement and then its damage.
 struct CellLoop {
   int dimension, nodesPerCell; // there are as many quadrature points as nodes
-  const double *basis;         // [point][node]
-  const double *derivatives;   // [point][node][reference axis]
-  const double *weights;       // [point]
   std::size_t cells;           // to visit
   const std::int32_t *chosen;  // their numbers; null for the first ones
   bool slotsFollowVisits;      // and not the cells' numbers

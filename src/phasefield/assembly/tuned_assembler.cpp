@@ -79,15 +79,8 @@ TunedAssembler::TunedAssembler(const Discretisation &space, CellMaterials materi
     : space_(space), materials_(std::move(materials)), thermalStrains_(space, materials_),
       kernels_(requireKernels(space.comm(), instructions)), halo_(space.halo(space.blockSize())),
       unknowns_(static_cast<std::size_t>(space.points()) * space.blockSize()), gradient_(unknowns_.size()) {
-  PetscTabulation table = nullptr;
-  PetscQuadrature rule = nullptr;
-  TRY(PetscFEGetCellTabulation(space.scalarElement(), 1, &table));
-  TRY(PetscFEGetQuadrature(space.scalarElement(), &rule));
-  TRY(PetscQuadratureGetData(rule, nullptr, nullptr, nullptr, nullptr, &loop_.weights));
   loop_.dimension = space.dimension();
   loop_.nodesPerCell = space.nodesPerCell();
-  loop_.basis = table->T[0];
-  loop_.derivatives = table->T[1];
   loop_.cells = space.cells();
   loop_.cellNodes = space.cellNodes().data();
   loop_.coordinates = space.coordinates().data();

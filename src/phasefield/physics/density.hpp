@@ -97,8 +97,10 @@ ALWAYS_INLINE void evaluateDensity(const Law &law, const MaterialOf<T> &material
   if constexpr (Tangent) {
     out.reaction = toughness * crack.quadratic + degradable * degradation.curvature * elastic.drivingEnergy +
                    2 * law.pressure * divergence;
+#pragma GCC unroll 6
     for (int i = 0; i < V; ++i) {
       out.coupling[i] = gSlope * elastic.drivingStress[i] - (i < D ? pressureSlope : T{});
+#pragma GCC unroll 6
       for (int j = i; j < V; ++j) out.tangent[i][j] = out.tangent[j][i] = elastic.tangent[i][j];
     }
     if (frees) {

@@ -13,6 +13,11 @@ struct Elasticity {
   T drivingEnergy{}, drivingStress[V]{};
   T volumetricStress{}, volumetricDrivingStress{}, volumetricStiffness{}; // the trace's part of each normal entry
 
+  ALWAYS_INLINE void clearTangent() {
+#pragma GCC unroll 36
+    for (int k = 0; k < V * V; ++k) tangent[k / V][k % V] = T{};
+  }
+
   // Adds modulus/2 (mode . strain)^2, where amount = mode . strain. It is degraded where `driving` is 1. The tangent
   // alone gains the share `closing` of the modulus.
   ALWAYS_INLINE void addMode(T modulus, const T (&mode)[V], T amount, T driving, T g, T closing) {
@@ -71,7 +76,9 @@ struct Elasticity {
   }
 
   ALWAYS_INLINE void addStiffness(T weight, const T (&mode)[V]) {
+#pragma GCC unroll 6
     for (int i = 0; i < V; ++i)
+#pragma GCC unroll 6
       for (int j = i; j < V; ++j) tangent[i][j] += weight * mode[i] * mode[j];
   }
 };

@@ -58,7 +58,9 @@ ALWAYS_INLINE void coneContact(T mu, const T (&strain)[voigtSize<D>], T kinkWidt
   spectralSplit<Tangent>(T{}, mu, widened, trace, T{}, kinkWidth, contact);
   widen([&](int i) -> T & { return contact.stress[i]; });
   if constexpr (Tangent) {
+#pragma GCC unroll 6
     for (int i = 0; i < V; ++i)
+#pragma GCC unroll 6
       for (int j = 0; j < i; ++j) contact.tangent[i][j] = contact.tangent[j][i];
     for (int k = 0; k < V; ++k) widen([&](int i) -> T & { return contact.tangent[k][i]; });
     for (int k = 0; k < V; ++k) widen([&](int i) -> T & { return contact.tangent[i][k]; });
@@ -70,8 +72,7 @@ ALWAYS_INLINE void findContact(const MaterialOf<T> &material, const T (&strain)[
                                Elasticity<D, T> &contact) {
   constexpr int V = voigtSize<D>;
   const T(&n)[3] = material.band.normal;
-  for (int i = 0; Tangent && i < V; ++i)
-    for (T &entry : contact.tangent[i]) entry = T{};
+  if constexpr (Tangent) contact.clearTangent();
   const T mu = material.band.lostShare > 0 ? T{} : material.mu;
   const T muOfCone = n[0] * n[0] + n[1] * n[1] + n[2] * n[2] > 0 ? T{} : mu;
   if (anyAbove(muOfCone, 0)) coneContact<Tangent>(muOfCone, strain, kinkWidth, contact);
@@ -104,11 +105,14 @@ ALWAYS_INLINE Released<D, T> freeCrack(const MaterialOf<T> &material, const T (&
   Released<D, T> released;
   released.energy = elastic.energy - gOverR * elastic.drivingEnergy - contact.energy;
   elastic.energy = r.value * elastic.energy + freed * contact.energy;
+#pragma GCC unroll 6
   for (int i = 0; i < V; ++i) {
     released.stress[i] = elastic.stress[i] - gOverR * elastic.drivingStress[i] - contact.stress[i];
     elastic.stress[i] = r.value * elastic.stress[i] + freed * contact.stress[i];
-    for (int j = i; Tangent && j < V; ++j)
-      elastic.tangent[i][j] = r.value * elastic.tangent[i][j] + freed * contact.tangent[i][j];
+    if constexpr (Tangent)
+#pragma GCC unroll 6
+      for (int j = i; j < V; ++j)
+        elastic.tangent[i][j] = r.value * elastic.tangent[i][j] + freed * contact.tangent[i][j];
   }
   if constexpr (D == 2)
     across = {r.value * across.stress, r.value * across.tangent, r.value * across.mixedTangent,

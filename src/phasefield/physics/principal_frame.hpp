@@ -109,7 +109,9 @@ ALWAYS_INLINE void decompose(const T (&strain)[6], PrincipalFrame<3, T> &frame) 
   frame.values[0] = component(m, m);
   frame.values[1] = circle.mean + circle.radius;
   frame.values[2] = circle.mean - circle.radius;
+#pragma GCC unroll 3
   for (int i = 0; i < 3; ++i)
+#pragma GCC unroll 3
     for (int j = i; j < 3; ++j) symmetricDyad(n[i], n[j], frame.dyads[voigtIndex<3>(i, j)]);
 }
 

@@ -33,12 +33,15 @@ ALWAYS_INLINE void spectralSplit(T lambda, T mu, const T (&strain)[voigtSize<D>]
   }
   PrincipalFrame<D, T> frame;
   decompose(strain, frame);
+#pragma GCC unroll 3
   for (int i = 0; i < D; ++i)
     result.addMode(2 * mu, frame.dyads[i], frame.values[i], inTension(frame.values[i]), g,
                    closingShare(frame.values[i], kinkWidth, g));
-  // The axes turn with the strain. That stiffness is a divided difference of the principal stresses, and written as
-  // a weighted mean it stays exact where two strains meet.
+    // The axes turn with the strain. That stiffness is a divided difference of the principal stresses, and written as
+    // a weighted mean it stays exact where two strains meet.
+#pragma GCC unroll 3
   for (int i = 0; i < D; ++i)
+#pragma GCC unroll 3
     for (int j = i + 1; j < D; ++j) {
       const T a = frame.values[i], b = frame.values[j], one = constant<T>(1);
       const T sum = absolute(a) + absolute(b), weighted = (a > 0 ? g * a : -a) + (b > 0 ? g * b : -b);
@@ -70,8 +73,7 @@ ALWAYS_INLINE void noSplit(T lambda, T mu, const T (&strain)[voigtSize<D>], T tr
 template <bool Tangent, int D, class T>
 ALWAYS_INLINE void applySplit(const Law &law, T lambda, T mu, const T (&strain)[voigtSize<D>], T trace, T g,
                               T kinkWidth, Elasticity<D, T> &result) {
-  for (int i = 0; Tangent && i < voigtSize<D>; ++i)
-    for (T &entry : result.tangent[i]) entry = T{};
+  if constexpr (Tangent) result.clearTangent();
   switch (law.split) {
   case Split::spectral:
   case Split::spectralFree: // free_crack.hpp has the rest
