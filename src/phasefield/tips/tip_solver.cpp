@@ -64,7 +64,7 @@ Neighbourhood::Reach TipSolver::reachOf(double radius) const {
 }
 
 // The widest that holds no more than its share of the nodes. Zero if there is none. The nodes of the coarsest mesh do
-// not thin out, so where they are most of the host, no patch can afford the whole body.
+// not thin out, so a patch that keeps the whole body holds them all.
 double TipSolver::chooseRadius(const Tips &tips, bool wantsLeeway) const {
   const Discretisation &space = host_.space;
   const std::vector<double> radii = radiiFor(tips, wantsLeeway);
@@ -79,11 +79,11 @@ double TipSolver::chooseRadius(const Tips &tips, bool wantsLeeway) const {
     coarsestNodes = static_cast<double>(std::count(spacings.begin(), spacings.end(), 0));
   }
   reduceInPlace(space.comm(), counts.data(), static_cast<int>(counts.size()), MPI_SUM);
-  const auto total = static_cast<double>(space.nodes().total());
-  const bool affordsWhole = coarsestNodes < total / 2;
+  const double affordable = affordableShare() * static_cast<double>(space.nodes().total());
   double chosen = 0;
-  for (std::size_t k = 0; k < radii.size() && counts[k] <= affordableShare() * total; ++k)
-    if (affordsWhole || reachOf(radii[k]) != Neighbourhood::Reach::whole) chosen = radii[k];
+  for (std::size_t k = 0; k < radii.size(); ++k)
+    if (counts[k] + (reachOf(radii[k]) == Neighbourhood::Reach::whole ? coarsestNodes : 0) <= affordable)
+      chosen = radii[k];
   return chosen;
 }
 
