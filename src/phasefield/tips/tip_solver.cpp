@@ -24,7 +24,7 @@ double TipSolver::narrowestRadius() const {
   return ((host_.space.dimension() == 2 ? 8 : 4) + 0.0123456789) * host_.scenario.law().lengthScale;
 }
 
-bool TipSolver::hasRoom() const { return widest_ > (host_.space.dimension() == 2 ? 3 : 1.5) * narrowestRadius(); }
+bool TipSolver::hasRoom() const { return widest_ > (host_.space.dimension() == 2 ? 2 : 1.5) * narrowestRadius(); }
 
 void TipSolver::continueFrom(const TipSolver &other) {
   former_ = other.former_;
